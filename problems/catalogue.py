@@ -1,0 +1,49 @@
+"""Named instances, and the example files that ship with the package."""
+
+from pathlib import Path
+
+from problems.errors import InputError, suggest
+from problems.instance import Instance, Level, parse_instance
+
+EXAMPLES = Path(__file__).with_name("examples")
+
+
+def paper_instances() -> list[Instance]:
+    """Proposition 1, the worked NS and NB example, the two T-private examples, and the introduction's videos."""
+    return [parse_instance(text) for text in ("3,2:2,1:3", "4,2:2,1:4", "4,2:2,1:2", "4,1:2,1:2", "6,3:2,1:4")]
+
+
+def figure_instances() -> tuple[list[Instance], list[Instance]]:
+    """The two panels of the paper's figure: (10,6:K1,2:K1+4) and (10,T1:2,2:6)."""
+    return (
+        [Instance(10, (Level(6, k1), Level(2, k1 + 4))) for k1 in range(1, 9)],
+        [Instance(10, (Level(t1, 2), Level(2, 6))) for t1 in range(2, 11)],
+    )
+
+
+def standard_grid() -> list[Instance]:
+    """The 350 instances with N <= 6, T2 < T1 <= N and 2 <= K1 < K2 <= 6."""
+    return [
+        Instance(n, (Level(t1, k1), Level(t2, k2)))
+        for n in range(2, 7)
+        for t1 in range(2, n + 1)
+        for k1 in range(2, 6)
+        for t2 in range(1, t1)
+        for k2 in range(k1 + 1, 7)
+    ]
+
+
+def examples() -> list[str]:
+    return sorted(path.name for path in EXAMPLES.iterdir())
+
+
+def example(name: str) -> Path:
+    """The path of a shipped problem file."""
+    if name not in examples():
+        raise InputError(f"there is no example {name!r}; {suggest(name, examples())}")
+    return EXAMPLES / name
+
+
+def locate(name: str) -> Path:
+    """A path as typed, or a shipped file when written `example:NAME`."""
+    return example(name.removeprefix("example:")) if name.startswith("example:") else Path(name)

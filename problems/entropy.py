@@ -1,0 +1,200 @@
+"""General entropy problems: random variables, extra LP variables, and what is known about them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from problems import documents
+from problems.documents import Document
+from problems.errors import InputError, LimitError, shown, suggest
+from problems.expressions import (
+    ONE,
+    Expression,
+    Group,
+    H,
+    I,
+    Quantity,
+    Relation,
+    Variables,
+    independence,
+    markov_chain,
+    names_of,
+    require_name,
+)
+from problems.notation import parse_expression, parse_statement
+from problems.permutations import Permutation, action, essential, mask_of, orbit
+
+MAX_VARIABLES = 24
+MAX_DEPENDENCIES = 100_000  # after the symmetries have copied them
+
+Statement = Relation | str
+
+
+class Common(NamedTuple):
+    """The common information `name` of the groups x and y."""
+
+    name: str
+    x: tuple[str, ...]
+    y: tuple[str, ...]
+
+    @property
+    def size(self) -> Relation:
+        return H(self.name) == I(self.x, self.y)
+
+
+def _on_pairs(permutation: Permutation) -> Callable[[tuple[int, int]], tuple[int, int]]:
+    move = action(permutation)
+    return lambda pair: (move(pair[0]), move(pair[1]))
+
+
+class EntropyProblem:
+    """Build one by declaring variables and then calling the methods; each call adds an assumption."""
+
+    def __init__(self, variables: Group, scalars: Group = ()) -> None:
+        self.variables: list[str] = []
+        self.scalars: list[str] = []
+        self.dependencies: list[Quantity] = []  # each H(X|Y) is zero
+        self.constraints: list[Relation] = []
+        self.symmetries: list[Permutation] = []  # of the variables that are not common informations
+        self.commons: list[Common] = []
+        for name in names_of(variables):
+            self._declare(name, self.variables)
+        for name in names_of(scalars):
+            self.scalar(name)
+
+    def _declare(self, name: str, names: list[str]) -> None:
+        if require_name(name) in self.variables + self.scalars:
+            raise InputError(f"the name {name!r} is declared twice")
+        if names is self.variables and len(names) == MAX_VARIABLES:
+            raise LimitError(
+                f"too many random variables: the limit is {MAX_VARIABLES}, as n of them make 2^n entropies"
+            )
+        names.append(name)
+
+    def scalar(self, name: str) -> Expression:
+        """A new non-negative LP variable, such as a rate."""
+        self._declare(name, self.scalars)
+        return Expression({name: Fraction(1)})
+
+    def require(self, *statements: Statement) -> None:
+        """Add constraints, as relations or in the text notation."""
+        for relation in self.relations(statements):
+            (key, value), *others = relation.surplus.terms.items() or [(ONE, 0)]
+            if not others and isinstance(key, Quantity) and len(key.groups) == 1 and (relation.equality or value < 0):
+                self.dependencies.append(key)
+            else:
+                self.constraints.append(relation)
+
+    def function(self, dependent: Group, of: Group) -> None:
+        self.require(H(dependent, given=of) == 0)
+
+    def independent(self, *groups: Group, given: Group = ()) -> None:
+        self.require(independence(*groups, given=given))
+
+    def markov(self, *groups: Group) -> None:
+        self.require(*markov_chain(*groups))
+
+    def symmetry(self, images: Mapping[Variables, Variables] | Mapping[str, str] | Group) -> None:
+        """Assume that a permutation, a mapping or the images of all variables in order, preserves every entropy."""
+        own = self.own_variables
+        if isinstance(images, Mapping):
+            moved = dict(zip(names_of(images.keys()), names_of(images.values()), strict=True))
+            self.mask(moved)
+            images = [moved.get(name, name) for name in own]
+        names = names_of(images)
+        self.mask(names)
+        if sorted(names) != sorted(own):
+            odd = next(name for name in (*own, *names) if names.count(name) != own.count(name))
+            raise InputError(
+                f"a symmetry must list each random variable once; {odd!r} appears {names.count(odd)} times"
+            )
+        self.symmetries.append(tuple(map(own.index, names)))
+
+    def common_information(self, name: str, x: Group, y: Group) -> Variables:
+        """A new variable, a function of x and of y, with entropy I(x;y). Results then hold for linear codes only."""
+        common = Common(name, names_of(x), names_of(y))
+        self.mask(common.x + common.y)
+        self._declare(name, self.variables)
+        self.commons.append(common)
+        return Variables((name,))
+
+    @property
+    def own_variables(self) -> list[str]:
+        return self.variables[: len(self.variables) - len(self.commons)]
+
+    def mask(self, names: Iterable[str]) -> int:
+        names = list(names)
+        for name in names:
+            if name not in self.variables:
+                raise InputError(f"unknown random variable {shown(name)}; {suggest(name, self.variables)}")
+        return mask_of(map(self.variables.index, names))
+
+    def expression(self, expression: Expression | str) -> Expression:
+        """An expression over this problem's names."""
+        if isinstance(expression, str):
+            return parse_expression(expression, self.variables, self.scalars)
+        self.mask(expression.random_variables)
+        for key in expression.terms:
+            if isinstance(key, str) and key != ONE and key not in self.scalars:
+                raise InputError(f"unknown LP variable {key!r}; {suggest(key, self.scalars)}")
+        return expression
+
+    def relations(self, statements: Iterable[Statement]) -> list[Relation]:
+        """Statements over this problem's names."""
+        relations: list[Relation] = []
+        for statement in statements:
+            if isinstance(statement, str):
+                relations += parse_statement(statement, self.variables, self.scalars)
+            elif isinstance(statement, Relation):
+                relations.append(
+                    Relation(self.expression(statement.left), statement.sense, self.expression(statement.right))
+                )
+            else:
+                raise InputError(f"a statement must be a relation such as H(X) >= 1, got {shown(statement)}")
+        return relations
+
+    def masked(self, expression: Expression) -> dict[int | str, Fraction]:
+        """The expansion of an expression, with each joint entropy as a mask."""
+        return {key if isinstance(key, str) else self.mask(key): v for key, v in expression.expanded().items()}
+
+    def implications(self, own_only: bool = False) -> list[tuple[int, int]]:
+        """Every dependency as masks (given, dependent), with its copies under the assumed symmetries.
+
+        `own_only` leaves out those that involve a common information.
+        """
+        stated = [(self.mask(q.given), self.mask(q.groups[0])) for q in self.dependencies]
+        moves = [_on_pairs(permutation) for permutation in essential(self.symmetries)]
+        own = [pair for pair in stated if not (pair[0] | pair[1]) >> len(self.own_variables)]
+        copied = orbit(own, moves, MAX_DEPENDENCIES)
+        if len(copied) > MAX_DEPENDENCIES:
+            raise LimitError(f"the symmetry group is too large: it makes more than {MAX_DEPENDENCIES:,} dependencies")
+        defined = [(self.mask(side), self.mask([c.name])) for c in self.commons for side in (c.x, c.y)]
+        merged: dict[int, int] = {}
+        for given, dependent in copied if own_only else stated + copied + defined:
+            merged[given] = merged.get(given, 0) | dependent
+        return list(merged.items())
+
+    def to_document(self) -> Document:
+        own = self.own_variables
+        return {
+            "kind": "entropy",
+            "variables": own,
+            "scalars": list(self.scalars),
+            "common": [{"name": c.name, "x": list(c.x), "y": list(c.y)} for c in self.commons],
+            "dependencies": [f"{quantity} = 0" for quantity in self.dependencies],
+            "constraints": [str(relation) for relation in self.constraints],
+            "assumed_symmetries": [[own[i] for i in permutation] for permutation in self.symmetries],
+        }
+
+    @classmethod
+    def from_document(cls, document: Document) -> "EntropyProblem":
+        keys = ["kind", "variables", "scalars", "common", "dependencies", "constraints", "assumed_symmetries"]
+        documents.only_keys(document, keys)
+        problem = cls(documents.items(document, "variables", str), documents.items(document, "scalars", str))
+        for common in documents.items(document, "common", dict):
+            x, y = (documents.items(common, side, str) for side in "xy")
+            problem.common_information(documents.field(common, "name", str), x, y)
+        problem.require(*documents.items(document, "dependencies", str), *documents.items(document, "constraints", str))
+        for images in documents.items(document, "assumed_symmetries", list):
+            problem.symmetry([require_name(name) for name in images])
+        return problem

@@ -1,0 +1,32 @@
+"""The errors that callers are meant to catch."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input is malformed or impossible; the message names the cause."""
+
+
+class LimitError(InputError):
+    """The input is valid but past a size limit; the message gives the limit."""
+
+
+class CheckError(Exception):
+    """A well-formed certificate, plan or code does not establish what it claims."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The tail of an "unknown name" message: the nearest known name, or the first few."""
+    names = list(known)
+    by_case = {name.lower(): name for name in names}
+    near = get_close_matches(word.lower(), by_case, n=1)
+    if near:
+        return f"did you mean {by_case[near[0]]!r}?"
+    return f"known: {', '.join(names[:12]) or 'none'}{', ...' if len(names) > 12 else ''}"
+
+
+def shown(value: object) -> str:
+    """A value as quoted in a message, cut to a readable length."""
+    text = repr(value)
+    return text if len(text) <= 70 else text[:67] + "..."

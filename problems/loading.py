@@ -1,0 +1,38 @@
+"""PIR problems from what a user types, and to and from stored documents."""
+
+import os
+
+from problems.catalogue import locate
+from problems.documents import Document, field
+from problems.errors import InputError, shown
+from problems.instance import Instance, parse_instance
+from problems.pattern import Pattern, Problem, read_pattern
+
+
+def parse(text: str | os.PathLike[str]) -> Problem:
+    """An instance such as "3,2:2,1:3", or the problem file at a path ending in `.toml`."""
+    if not isinstance(text, str | os.PathLike):
+        raise InputError(f"an instance must be a string such as '3,2:2,1:3', got {shown(text)}")
+    name = os.fspath(text)
+    if name.lower().endswith(".toml") or name.startswith("example:"):
+        return read_pattern(locate(name), name)
+    return parse_instance(name)
+
+
+def as_problem(problem: Problem | str) -> Problem:
+    return problem if isinstance(problem, Instance | Pattern) else parse(problem)
+
+
+def problem_document(problem: Problem) -> Document:
+    if isinstance(problem, Instance):
+        return {"kind": "levels", "instance": str(problem)}
+    return {"kind": "pattern", **problem.to_document()}
+
+
+def problem_from_document(document: Document) -> Problem:
+    kind = field(document, "kind", str)
+    if kind == "levels":
+        return parse_instance(field(document, "instance", str))
+    if kind == "pattern":
+        return Pattern.from_document({key: value for key, value in document.items() if key != "kind"})
+    raise InputError(f"the problem's 'kind' is not known: {shown(kind)}")

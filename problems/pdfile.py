@@ -1,0 +1,154 @@
+"""The problem files of the CAI toolbox (Tian, Plank, Hurst and Zhou): the word PD, then a JSON object."""
+
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from problems import documents
+from problems.documents import DECODER, Document, items, json_errors, only_keys
+from problems.entropy import EntropyProblem
+from problems.errors import InputError, LimitError, shown, suggest
+from problems.expressions import Expression, Relation, require_name
+from problems.files import PathLike, naming, read_text
+
+T = TypeVar("T")
+
+MAX_PERMUTATIONS = 50_000
+
+_KEYS = ("RV", "AL", "O", "D", "I", "S", "BC", "BP", "QU", "SE", "CMD", "OPT")
+_PRINTING = ("PDC", "CS", "LP_DISP", "SER", "?")  # commands that only affect what CAI prints
+_REFUSED = ("EQ", "DESER")
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_WORD = re.compile(r"\s*(\w+|\S)\s*")
+
+
+@dataclass
+class ProblemFile:
+    """A problem with its objective, claims to prove, and quantities to report at and around the optimum."""
+
+    problem: EntropyProblem
+    objective: Expression | None = None
+    claims: list[Relation] = field(default_factory=list)
+    queries: list[Expression] = field(default_factory=list)
+    sensitivities: list[Expression] = field(default_factory=list)
+
+    def dumps(self, comment: str = "") -> str:
+        """The text of a .pd file."""
+        problem, document = self.problem, self.problem.to_document()
+        if problem.commons:
+            raise InputError("a .pd file cannot hold common informations")
+        keys = {
+            "RV": problem.variables,
+            "AL": problem.scalars,
+            "O": "" if self.objective is None else str(self.objective),
+            "D": [{"dependent": q.groups[0], "given": q.given} for q in problem.dependencies],
+            "BC": [_one_sided(relation) for relation in problem.constraints],
+            "BP": [_one_sided(relation) for relation in self.claims],
+            "QU": list(map(str, self.queries)),
+            "SE": list(map(str, self.sensitivities)),
+            "S": document["assumed_symmetries"],
+        }
+        body = json.dumps({key: value for key, value in keys.items() if value}, indent=1)
+        return "".join(f"# {line}\n" for line in comment.splitlines()) + f"PD\n{body}\n"
+
+
+def _one_sided(relation: Relation) -> str:
+    """CAI wants a bare number on the right."""
+    difference = relation.left - relation.right
+    constant = difference.terms.get("1", 0)
+    return f"{difference - constant} {relation.sense} {-constant}"
+
+
+def _blanked(pattern: str, text: str) -> str:
+    """Spaces for each match outside strings, so that lines and columns keep their numbers."""
+    return re.sub(f"({_STRING})|{pattern}", lambda match: match[1] or " " * len(match[0]), text)
+
+
+def _description(text: str) -> Document:
+    """The JSON object after PD."""
+    text = re.sub("[\u201c\u201d\u201e]", '"', re.sub("[\xa0\u2009\u202f\u200b]", " ", text))
+    text = _blanked(r",(?=\s*[\]}])", _blanked("#.*", text))
+    found, at = None, 0
+    while match := _WORD.match(text, at):
+        word, at = match[1], match.end()
+        if word in ("CMD", "OPT") or (word == "PD" and found is None):
+            with json_errors():
+                value, at = DECODER.raw_decode(text, at)
+            if word == "PD":
+                found = documents.typed(value, dict, "PD")
+            else:
+                _commands({word: value}, word)
+        elif word not in _PRINTING:
+            if word in _REFUSED:
+                cause = f"CAI's {word} is not supported"
+            elif word in _KEYS:
+                cause = f"{word} on a line of its own is not supported; move it into the object after PD"
+            else:
+                cause = "the file has a second PD" if word == "PD" else f"expected the word PD, found {shown(word)}"
+            start = match.start(1)
+            line, column = text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start)
+            raise InputError(f"line {line}, column {column}: {cause}")
+    if found is None:
+        raise InputError("there is no problem in it: expected the word PD, then a JSON object")
+    return found
+
+
+def _commands(document: Document, key: str) -> None:
+    for command in items(document, key, str, optional=True):
+        if command in _REFUSED:
+            raise InputError(f"{key}: CAI's {command} is not supported")
+
+
+def _each(document: Document, key: str, kind: type[T], use: Callable[[T], object]) -> None:
+    for position, entry in enumerate(items(document, key, kind, optional=True), 1):
+        with naming(f"{key}[{position}]" + (f" {shown(entry)}" if kind is str else "")):
+            use(entry)
+
+
+def _names(document: Document, key: str, optional: bool = False) -> list[str]:
+    names = items(document, key, str, optional=optional)
+    with naming(key):
+        return [require_name(name.strip()) for name in names]
+
+
+def parse_pd(text: str) -> ProblemFile:
+    document = _description(text)
+    for key in document:
+        if key in _REFUSED:
+            raise InputError(f"CAI's key {key} is not supported")
+        if key not in _KEYS:
+            raise InputError(f"unknown key {shown(key)}; {suggest(key, _KEYS)}")
+    _commands(document, "CMD")
+    _commands(document, "OPT")
+    if len(documents.field(document, "S", list, [])) > MAX_PERMUTATIONS:
+        raise LimitError(f"S: the group is too large to list: the limit is {MAX_PERMUTATIONS:,}; give generators")
+    problem = EntropyProblem(_names(document, "RV"), _names(document, "AL", optional=True))
+    result = ProblemFile(problem)
+
+    def dependency(entry: Document) -> None:
+        only_keys(entry, ["dependent", "given"])
+        problem.function(_names(entry, "dependent"), of=_names(entry, "given"))
+
+    def independence(entry: Document) -> None:
+        only_keys(entry, ["independent", "given"])
+        problem.independent(*_names(entry, "independent"), given=_names(entry, "given", optional=True))
+
+    _each(document, "D", dict, dependency)
+    _each(document, "I", dict, independence)
+    _each(document, "S", list, lambda images: problem.symmetry([require_name(name) for name in images]))
+    _each(document, "BC", str, problem.require)
+    _each(document, "BP", str, lambda claim: result.claims.extend(problem.relations([claim])))
+    _each(document, "QU", str, lambda query: result.queries.append(problem.expression(query)))
+    _each(document, "SE", str, lambda query: result.sensitivities.append(problem.expression(query)))
+    if objective := documents.field(document, "O", str, "").strip():
+        with naming(f"O {shown(objective)}"):
+            result.objective = problem.expression(objective)
+    return result
+
+
+def read_pd(path: PathLike) -> ProblemFile:
+    text = read_text(path, 64 * 2**20)
+    with naming(path):
+        return parse_pd(text)

@@ -1,0 +1,76 @@
+"""Permutations of 0..n-1, acting on sets held as bit masks. Groups are given by generators and never listed."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TypeVar
+
+from problems.errors import LimitError
+
+Permutation = tuple[int, ...]
+T = TypeVar("T", bound=Hashable)
+
+MAX_GENERATORS = 100
+
+
+def members(mask: int) -> list[int]:
+    return [i for i in range(mask.bit_length()) if mask >> i & 1]
+
+
+def mask_of(positions: Iterable[int]) -> int:
+    return sum(1 << i for i in set(positions))
+
+
+def image_table(images: Sequence[int]) -> list[int]:
+    """The image of every subset of len(images) points."""
+    table = [0]
+    for image in images:
+        table += [mask | 1 << image for mask in table]
+    return table
+
+
+def action(permutation: Permutation) -> Callable[[int], int]:
+    """The permutation as a function on masks."""
+    if len(permutation) > 32:
+        return lambda mask: mask_of(permutation[i] for i in members(mask))
+    half = len(permutation) // 2
+    low, high, bits = image_table(permutation[:half]), image_table(permutation[half:]), (1 << half) - 1
+    return lambda mask: low[mask & bits] | high[mask >> half]
+
+
+def orbit(starts: Iterable[T], moves: Sequence[Callable[[T], T]], limit: float = float("inf")) -> list[T]:
+    """All that the moves reach, or the first part of it once that is past `limit`."""
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
+    for point in found:
+        if len(found) > limit:
+            break
+        for move in moves:
+            if (image := move(point)) not in seen:
+                seen.add(image)
+                found.append(image)
+    return found
+
+
+def _composer(outer: Permutation) -> Callable[[Permutation], Permutation]:
+    return lambda inner: tuple(outer[i] for i in inner)
+
+
+def essential(permutations: Sequence[Permutation]) -> list[Permutation]:
+    """A few generators of the same group; problem files often list every element."""
+    kept: list[Permutation] = []
+    known = {tuple(range(len(permutation))) for permutation in permutations[:1]}
+    for permutation in permutations:
+        if permutation not in known:
+            kept.append(permutation)
+            if len(kept) > MAX_GENERATORS:
+                raise LimitError(
+                    f"the symmetry group is too large as listed: the limit is {MAX_GENERATORS} generators; "
+                    "list a few permutations that generate it"
+                )
+            known.update(orbit(known, [_composer(p) for p in kept], 2 * len(permutations)), [permutation])
+    return kept
+
+
+def normalises(permutation: Permutation, group: Sequence[Permutation]) -> bool:
+    """Whether renaming the points by `permutation` maps this list of permutations to itself."""
+    inverse = sorted(range(len(permutation)), key=permutation.__getitem__)
+    return {tuple(permutation[g[i]] for i in inverse) for g in group} == set(group)

@@ -1,0 +1,35 @@
+"""Privacy requirements: which messages must look alike, and to whom."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from math import comb
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """`messages` are private together against any `colluding` servers, or against the listed coalitions."""
+
+    messages: frozenset[int]
+    colluding: int | tuple[frozenset[int], ...]
+
+    def coalitions(self, servers: int) -> Iterator[frozenset[int]]:
+        """The coalitions named; their subsets are covered too."""
+        if isinstance(self.colluding, int):
+            return map(frozenset, combinations(range(1, servers + 1), self.colluding))
+        return iter(self.colluding)
+
+    def count(self, servers: int) -> int:
+        return comb(servers, self.colluding) if isinstance(self.colluding, int) else len(self.colluding)
+
+    def covers(self, coalition: Iterable[int]) -> bool:
+        members = set(coalition)
+        if isinstance(self.colluding, int):
+            return len(members) <= self.colluding
+        return any(members <= listed for listed in self.colluding)
+
+    def largest_among(self, servers: frozenset[int]) -> int:
+        """The most of these servers that may collude."""
+        if isinstance(self.colluding, int):
+            return min(self.colluding, len(servers))
+        return max(len(listed & servers) for listed in self.colluding)
