@@ -1,0 +1,41 @@
+"""Time limits and progress reports."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+class SolverError(RuntimeError):
+    """No exact answer was reached. This never means that a claim is false."""
+
+
+class UnknownSolver(ValueError):
+    """No solver of that name is installed."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """When to stop, and whom to tell about progress."""
+
+    deadline: float = math.inf
+    progress: Callable[[str], None] | None = None
+
+    @classmethod
+    def of(cls, seconds: float | None, progress: Callable[[str], None] | None = None) -> "Budget":
+        return cls(math.inf if seconds is None else time.monotonic() + seconds, progress)
+
+    @property
+    def remaining(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def check(self) -> None:
+        if self.remaining <= 0:
+            raise TimeoutError("the time limit was reached")
+
+    def report(self, message: str) -> None:
+        if self.progress:
+            self.progress(message)
+
+
+UNLIMITED = Budget()
