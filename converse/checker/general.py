@@ -1,0 +1,101 @@
+"""The facts of a general entropy problem."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from converse.checker.theory import Entropy, Fact, Form, Names, Theory
+from problems.documents import Document, field, items
+from problems.entropy import EntropyProblem
+from problems.errors import CheckError, InputError
+from problems.expressions import Expression, combine
+from problems.permutations import Permutation, action, essential, members, normalises, orbit
+
+
+class GeneralTheory(Theory):
+    def __init__(self, certificate: Document) -> None:
+        self.problem = problem = EntropyProblem.from_document(certificate["problem"])
+        self.linear = bool(problem.commons)
+        self._implications = problem.implications()
+        detected = [self._permutation(images) for images in items(certificate, "symmetries", list, optional=True)]
+        self._detected = [action(permutation) for permutation in detected]
+        for permutation, move in zip(detected, self._detected):
+            if self.linear or not normalises(permutation, problem.symmetries) or not self._preserves(move):
+                raise CheckError("a permutation under 'symmetries' does not map the problem to itself")
+        self._moves = self._detected + [action(permutation) for permutation in essential(problem.symmetries)]
+        self._own = len(problem.own_variables)
+        self._least: dict[int, int] = {}
+
+    def _permutation(self, images: list[object]) -> Permutation:
+        names = self.problem.own_variables
+        if sorted(map(str, images)) != sorted(names):
+            raise InputError("each entry of 'symmetries' must list every random variable once")
+        return tuple(names.index(str(name)) for name in images)
+
+    def _moved(self, expression: Expression, move: Callable[[int], int]) -> frozenset[tuple[int | str, Fraction]]:
+        terms = self.problem.masked(expression)
+        return frozenset((key if isinstance(key, str) else move(key), value) for key, value in terms.items())
+
+    def _preserves(self, move: Callable[[int], int]) -> bool:
+        halves = [half.surplus for relation in self.problem.constraints for half in relation.inequalities()]
+        return {self._moved(half, move) for half in halves} == {self._moved(half, int) for half in halves} and all(
+            not move(dependent) & ~self._closure(move(given)) for given, dependent in self._implications
+        )
+
+    def _closure(self, mask: int) -> int:
+        while True:
+            before = mask
+            for given, dependent in self._implications:
+                if not given & ~mask:
+                    mask |= dependent
+            if mask == before:
+                return mask
+
+    def _term(self, mask: int) -> Form:
+        if mask not in self._least:
+            equal = [mask] if mask >> self._own else orbit([mask], self._moves)  # common informations have no symmetry
+            self._least.update(dict.fromkeys(equal, min(equal)))
+        return {Entropy(tuple(self.problem.variables[i] for i in members(self._least[mask]))): 1} if mask else {}
+
+    def _form(self, expression: Expression) -> Form:
+        parts: Iterable[tuple[Fraction, Form]] = (
+            (value, {key: 1} if isinstance(key, str) else self._term(key))
+            for key, value in self.problem.masked(expression).items()
+        )
+        return combine(parts)
+
+    def entropy(self, names: Names) -> Form:
+        return self._term(self.problem.mask(names))
+
+    def determines(self, given: Names, names: Names) -> bool:
+        return not self.problem.mask(names) & ~self._closure(self.problem.mask(given))
+
+    def own_rule(self, rule: str, step: Document) -> Fact | None:
+        if rule == "constraint":
+            index = field(step, "index", int)
+            if not 1 <= index <= len(self.problem.constraints):
+                raise CheckError(f"the problem has no constraint {index}")
+            relation = self.problem.constraints[index - 1]
+            return Fact(self._form(relation.surplus), relation.equality)
+        if rule == "nonnegative" and field(step, "name", str) in self.problem.scalars:
+            return Fact({step["name"]: 1})
+        if rule == "common_information":
+            for common in self.problem.commons:
+                if common.name == field(step, "name", str):
+                    return Fact(self._form(common.size.surplus), equality=True)
+        return None
+
+    def claim(self, claim: Document) -> tuple[Form, str]:
+        relation, *more = self.problem.relations([field(claim, "statement", str)])
+        if more or relation.equality:
+            raise InputError("the claim's 'statement' must be one inequality")
+        if any(self._moved(relation.surplus, move) != self._moved(relation.surplus, int) for move in self._detected):
+            raise CheckError("a permutation under 'symmetries' changes the claim")
+        return self._form(relation.surplus), str(relation)
+
+    def assumptions(self) -> list[str]:
+        count = len(self.problem.symmetries)
+        return [f"the {count} declared symmetries of the problem"] if count else []
+
+    @property
+    def symmetric(self) -> bool:
+        return bool(self._moves)

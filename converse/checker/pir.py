@@ -1,0 +1,172 @@
+"""The facts of a PIR problem. Every entropy is conditioned on the queries, and the unit message length is 1."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import accumulate
+
+from converse.checker import pir_symmetry
+from converse.checker.pir_sets import (
+    COMMON_NAME,
+    PirSet,
+    Ranges,
+    listed,
+    merged,
+    parse_set,
+    singles,
+    size,
+    spelled,
+)
+from converse.checker.theory import Entropy, Fact, Form, Names, Theory
+from problems.documents import Document, field, items, rational_field
+from problems.errors import CheckError, InputError, shown
+from problems.expressions import ONE, combine
+from problems.instance import Instance
+from problems.loading import problem_from_document
+
+DOWNLOAD = "D"
+
+
+class PirTheory(Theory):
+    def __init__(self, certificate: Document) -> None:
+        self.problem = problem = problem_from_document(certificate["problem"])
+        self._requirements = problem.requirements
+        self._length_up_to = [0, *accumulate(n.numerator if n.denominator == 1 else n for n in problem.lengths)]
+        if isinstance(problem, Instance):
+            self._representative = pir_symmetry.by_counts(problem)
+        else:
+            symmetries = items(certificate, "symmetries", dict, optional=True)
+            self._representative = pir_symmetry.by_generators(problem, symmetries)
+        self._entropies: dict[frozenset[str], Form] = {}
+        self.commons: dict[str, tuple[Names, Names]] = {}
+        for common in items(certificate, "common", dict, optional=True):
+            name, x, y = field(common, "name", str), items(common, "x", str), items(common, "y", str)
+            if not COMMON_NAME.fullmatch(name) or name in self.commons:
+                raise InputError(f"a common information needs a new name such as Z1, got {shown(name)}")
+            self._set(x + y)
+            self.commons[name] = (x, y)
+        self.linear = bool(self.commons)
+
+    def _message(self, step: Document, key: str) -> int:
+        message = field(step, key, int)
+        if not 1 <= message <= self.problem.messages:
+            raise CheckError(f"the problem has no message {message}")
+        return message
+
+    def _set(self, names: Names) -> PirSet:
+        found = parse_set(names)
+        if (
+            (found.messages and found.messages[-1][1] > self.problem.messages)
+            or any(k > self.problem.messages or s[-1][1] > self.problem.servers for k, s in found.answers.items())
+            or not found.commons <= self.commons.keys()
+        ):
+            raise CheckError(f"the problem does not have all of the variables {','.join(names)}")
+        return found
+
+    def _require_private(self, desired: int, other: int, servers: Ranges) -> None:
+        count = size(servers)
+        granted = (r for r in self._requirements if {desired, other} <= r.messages)
+        if not any(
+            count <= r.colluding if isinstance(r.colluding, int) else r.covers(listed(servers)) for r in granted
+        ):
+            raise CheckError(
+                f"the problem does not keep W{desired} and W{other} private against servers "
+                + ",".join(spelled("", servers))
+            )
+
+    def entropy(self, names: Names) -> Form:
+        """H(rest | messages) plus the messages' lengths: they are independent, and together determine everything."""
+        key = frozenset(names)
+        if key not in self._entropies:
+            messages, answers, commons = self._set(names)
+            length = sum(self._length_up_to[last] - self._length_up_to[first - 1] for first, last in messages)
+            form: dict[Entropy | str, int | Fraction] = {ONE: length}
+            if (answers or commons) and size(messages) < self.problem.messages:
+                if len(answers) == 1 and not commons:  # other sets have no symmetry
+                    ((desired, servers),) = answers.items()
+                    desired, servers, messages = self._representative((desired, servers, messages))
+                    answers = {desired: servers}
+                rest = [name for k in sorted(answers) for name in spelled("A", answers[k], k)]
+                form[Entropy((*rest, *sorted(commons)), tuple(spelled("W", messages)))] = 1
+            self._entropies[key] = form
+        return self._entropies[key]
+
+    def determines(self, given: Names, names: Names) -> bool:
+        known, wanted = self._set(given), self._set(names)
+        while not known.contains(wanted) and size(known.messages) < self.problem.messages:
+            decoded = [k for k, s in known.answers.items() if size(s) == self.problem.servers]
+            commons = {name for name, sides in self.commons.items() if any(known.contains(parse_set(s)) for s in sides)}
+            grown = PirSet(merged(known.messages + singles(decoded)), known.answers, known.commons | commons)
+            if grown == known:
+                return False
+            known = grown
+        return True
+
+    def own_rule(self, rule: str, step: Document) -> Fact | None:
+        rules: dict[str, Callable[[Document], Fact]] = {
+            "privacy": self._privacy,
+            "concavity": self._concavity,
+            "download": self._download,
+            "share": self._share,
+            "common_information": self._common_information,
+            "nonnegative": lambda _: Fact({DOWNLOAD: 1}),
+        }
+        return rules[rule](step) if rule in rules else None
+
+    def _privacy(self, step: Document) -> Fact:
+        """H(x, given) is unchanged when the answers x become those for the desired message `other`."""
+        x, given, other = items(step, "x", str), items(step, "given", str), self._message(step, "other")
+        moved, fixed = self._set(x), self._set(given)
+        if len(moved.answers) != 1 or moved.messages or moved.commons or fixed.answers or fixed.commons:
+            raise CheckError("privacy exchanges the answers for one desired message, given messages only")
+        ((desired, servers),) = moved.answers.items()
+        self._require_private(desired, other, servers)
+        return Fact(self.total([(1, x + given), (-1, spelled("A", servers, other) + given)]), equality=True)
+
+    def _first_answers(self, count: int, desired: int) -> list[str]:
+        if not isinstance(self.problem, Instance) or not 0 <= count <= self.problem.servers:
+            raise CheckError(f"the problem does not have {count} servers that are all alike")
+        return spelled("A", [(1, count)], desired)
+
+    def _concavity(self, step: Document) -> Fact:
+        """The entropy of b answers lies above the chord from a to c answers."""
+        counts, given, desired = items(step, "servers", int), items(step, "given", str), self._message(step, "desired")
+        fixed = self._set(given)
+        if len(counts) != 3 or not counts[0] < counts[1] < counts[2] or fixed.answers or fixed.commons:
+            raise CheckError("concavity takes three rising numbers of servers, given messages only")
+        a, b, c = counts
+        weights = (Fraction(b - c, c - a), Fraction(1), Fraction(a - b, c - a))
+        return Fact(self.total((w, self._first_answers(n, desired) + given) for w, n in zip(weights, counts)))
+
+    def _download(self, step: Document) -> Fact:
+        """D is at least the sum of the answers' entropies; with `servers` = a, at least N/a times that of a answers."""
+        desired, servers = self._message(step, "desired"), self.problem.servers
+        count = field(step, "servers", int, 1)
+        if count < 1:
+            raise CheckError("the download is counted from at least one server")
+        if isinstance(self.problem, Instance) or count > 1:
+            answers = self.total([(Fraction(servers, count), self._first_answers(count, desired))])
+        else:
+            answers = self.total((1, [f"A{n}[{desired}]"]) for n in range(1, servers + 1))
+        return Fact(combine([(1, {DOWNLOAD: 1}), (-1, answers)]))
+
+    def _share(self, step: Document) -> Fact:
+        server = field(step, "server", int)
+        if not self.problem.shares or not 1 <= server <= self.problem.servers:
+            raise CheckError(f"the problem fixes no share for server {server}")
+        answer = self.entropy([f"A{server}[{self._message(step, 'desired')}]"])
+        return Fact(combine([(self.problem.shares[server - 1], {DOWNLOAD: 1}), (-1, answer)]))
+
+    def _common_information(self, step: Document) -> Fact:
+        name = field(step, "name", str)
+        if name not in self.commons:
+            raise CheckError(f"no common information is named {shown(name)}")
+        return Fact(combine([(1, self.entropy([name])), (-1, self.information(*self.commons[name]))]), equality=True)
+
+    def claim(self, claim: Document) -> tuple[Form, str]:
+        download, rate = rational_field(claim, "download_lower"), rational_field(claim, "rate_upper")
+        if download <= 0 or rate * download * self.problem.messages != self._length_up_to[-1]:
+            raise CheckError(f"the claimed rate {rate} is not the mean message length over the download {download}")
+        return {DOWNLOAD: 1, ONE: -download}, f"({self.problem}): rate <= {rate}, download >= {download}"
+
+    def assumptions(self) -> list[str]:
+        return []

@@ -1,0 +1,76 @@
+"""Adding up a certificate's steps and comparing the sum with its claim."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from converse.checker.general import GeneralTheory
+from converse.checker.pir import PirTheory
+from converse.checker.theory import LINEAR, Fact, Form, Theory
+from problems.documents import Document, field, items, only_keys, rational_field, require_format
+from problems.errors import CheckError, InputError
+from problems.expressions import ONE, combine
+
+_KEYS = ["format", "version", "problem", "symmetries", "common", "claim", "steps", "also"]
+
+
+class Line(NamedTuple):
+    weight: Fraction
+    fact: Fact
+    step: Document
+
+
+class Derivation(NamedTuple):
+    """A claim, `form >= 0`, and the rebuilt steps that add up to it with `slack` to spare."""
+
+    statement: str
+    form: Form
+    slack: Fraction
+    lines: list[Line]
+    linear: bool
+
+
+class Checked(NamedTuple):
+    """What a valid certificate proves."""
+
+    theory: Theory
+    derivations: list[Derivation]
+
+    @property
+    def statements(self) -> list[str]:
+        return [d.statement + (f" ({LINEAR})" if d.linear else "") for d in self.derivations]
+
+
+def theory_of(certificate: Document) -> Theory:
+    general = field(field(certificate, "problem", dict), "kind", str) == "entropy"
+    return GeneralTheory(certificate) if general else PirTheory(certificate)
+
+
+def check(certificate: Document) -> Checked:
+    """Raises `InputError` if the document is damaged, and `CheckError` if it does not prove its claims."""
+    require_format(certificate, "certificate")
+    only_keys(certificate, _KEYS)
+    theory = theory_of(certificate)
+    parts = [certificate, *items(certificate, "also", dict, optional=True)]
+    return Checked(theory, [_derive(theory, part) for part in parts])
+
+
+def _derive(theory: Theory, part: Document) -> Derivation:
+    claim = field(part, "claim", dict)
+    theory.require_scope(claim)
+    form, statement = theory.claim(claim)
+    lines = []
+    for number, step in enumerate(items(part, "steps", dict), 1):
+        try:
+            line = Line(rational_field(step, "weight"), theory.fact(step), step)
+            if line.weight < 0 and not line.fact.equality:
+                raise CheckError(f"an inequality has the negative weight {line.weight}")
+        except (CheckError, InputError) as error:
+            raise type(error)(f"step {number}: {error}") from None
+        lines.append(line)
+    rest = combine([(1, form), *((-line.weight, line.fact.form) for line in lines)])
+    slack = rest.pop(ONE, Fraction(0))
+    if rest:
+        raise CheckError(f"the steps do not add up to the claim: {len(rest)} of the terms do not cancel")
+    if slack < 0:
+        raise CheckError(f"the steps fall short of the claim by {-slack}")
+    return Derivation(statement, form, slack, lines, claim["holds_for"] == LINEAR)

@@ -1,0 +1,66 @@
+"""A PIR problem's LP as a cvxpy problem whose entropies have names."""
+
+import re
+from typing import Any
+
+from converse.formulation import Formulation, formulate
+from exactlp.budget import UNLIMITED
+from exactlp.highs import FloatProgram
+from problems.errors import InputError, shown
+from problems.expressions import ONE
+from problems.instance import Instance
+from problems.loading import as_problem
+from problems.notation import parse_expression
+from problems.pattern import Problem
+
+
+class CvxpyModel:
+    """`problem` minimises `download` under `constraints`. Its answers are floats, and prove nothing."""
+
+    def __init__(self, problem: Problem, formulation: Formulation) -> None:
+        import cvxpy
+
+        from exactlp import cvx
+
+        self._pir, self._formulation = problem, formulation
+        plain, self._x = cvx.formulate(FloatProgram.of(formulation.program))
+        self.download = plain.objective.expr + float(formulation.offset)
+        self.constraints = list(plain.constraints)
+        self.problem = cvxpy.Problem(cvxpy.Minimize(self.download), self.constraints)
+
+    def entropy(self, text: str, desired: int = 1) -> Any:
+        """An expression such as "H(A1,A2|W1)" or "I(A1;W2)", with the answers to a query for `desired`."""
+        if not 1 <= desired <= self._pir.messages:
+            raise InputError(f"desired must be a message from 1 to {self._pir.messages}, got {desired}")
+        total = 0 * self.download
+        for key, value in parse_expression(text).expanded().items():
+            if isinstance(key, str):
+                total += float(value) * (key == ONE)
+                continue
+            column, constant = self._formulation.entropy(desired, *self._numbers(key))
+            total += float(value) * (constant if column is None else self._x[column] + constant)
+        return total
+
+    __getitem__ = entropy
+
+    def _numbers(self, names: frozenset[str]) -> tuple[list[int], list[int]]:
+        limits = {"A": self._pir.servers, "W": self._pir.messages}
+        for name in names:
+            if not re.fullmatch("[AW][1-9][0-9]*", name) or int(name[1:]) > limits[name[0]]:
+                raise InputError(f"unknown variable {shown(name)}; use W1 to W{limits['W']} and A1 to A{limits['A']}")
+        servers, messages = ([int(name[1:]) for name in names if name[0] == letter] for letter in "AW")
+        return servers, messages
+
+    def solve(self, *constraints: Any, **options: Any) -> float:
+        """The least download with these further constraints; the options go to cvxpy."""
+        import cvxpy
+
+        problem = cvxpy.Problem(self.problem.objective, [*self.constraints, *constraints])
+        return float(problem.solve(**{"solver": "HIGHS", **options}))
+
+
+def to_cvxpy(problem: Problem | str, *, reduction: str | None = None, max_size: int | None = None) -> CvxpyModel:
+    """The LP, by default reduced to counts. A constraint then binds all symmetric entropies, unlike with "none"."""
+    problem = as_problem(problem)
+    reduction = reduction or ("counts" if isinstance(problem, Instance) else None)
+    return CvxpyModel(problem, formulate(problem, reduction, max_size, UNLIMITED))

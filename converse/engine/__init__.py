@@ -1,0 +1,1 @@
+"""The general entropy LP: a model of polymatroids, its reduction by closure and orbits, and its exact solution."""

@@ -1,0 +1,134 @@
+"""Looking for short proofs: submodularity among a small family of sets, grown where it is most likely to matter.
+
+A proof needs a few hundred of the sets, but elemental rows reach them only through thousands of others. So the rows
+here are h(X) + h(Y) >= h(X | Y) + h(X & Y) for any X and Y in the family. A set joins when the family's entropies
+nearly determine its own, and sooner if few variables generate it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from converse.engine.lattice import Masks
+from converse.engine.reduction import Shannon
+from converse.engine.task import Task
+from exactlp.budget import Budget
+from exactlp.generation import generate, pulled_down
+from exactlp.highs import Basis, Flags, Floats
+from exactlp.interior import centre
+
+_CENTRE_ROWS = 60_000  # sampled when a central point is wanted
+_FIRST_ALLOWANCE = 6e6  # of work, in pairs of sets
+_MOST_PAIRS = 40e6  # in one round, which bounds the memory
+
+
+class Relaxation(NamedTuple):
+    """A float optimum (infinite if there is none) under the family's rows, of which `working` suffice for it."""
+
+    value: float
+    x: Floats
+    working: Shannon
+    pool: Shannon
+    work: float  # done so far
+
+
+class Families:
+    def __init__(self, task: Task, budget: Budget) -> None:
+        self.task, self.budget, self.reduction = task, budget, task.reduction
+        reduction, self.random = task.reduction, np.random.default_rng(0)
+        self.depth = np.full(reduction.columns, 99)  # the fewest variables that generate each column's set
+        self.core = np.zeros(reduction.columns, dtype=bool)
+        self.core[task.mentioned()] = True
+        for scope, table in zip(reduction.model.scopes, reduction.column_of):
+            np.minimum.at(self.depth, table, np.bitwise_count(np.arange(len(table), dtype=np.int32)).astype(int))
+            self.core[table[[-1, *(given for given, _ in scope.dependencies)]]] = True
+        self.core |= self.depth <= 1
+        a, b, c, d = reduction.elemental.columns.T.astype(np.int64)
+        edges = np.unique(np.concatenate([a << 32 | d, b << 32 | d, c << 32 | a]))
+        self.above, self.below = edges >> 32, edges & 0xFFFFFFFF
+
+    def relaxations(self) -> Iterator[Relaxation]:
+        """Without end. Growth is guided by a vertex or by a central point, in turn; each suits some problems.
+
+        Each attempt starts again from the sets of the best proof so far, and later ones may run longer.
+        """
+        best, proved, total, own = -np.inf, self.core, 0.0, len(self.task.rows)
+        for attempt in count():
+            family, basis, work = self.core | proved, None, 0.0
+            working = self.reduction.elemental.select(np.zeros(0, dtype=int))
+            while work < _FIRST_ALLOWANCE * 3 ** (attempt // 2):
+                found, outward, pairs = self._pairs(family)
+                pool = working.joined(found)
+                lp = self.task.floats(pool)
+                if basis:
+                    basis = Basis(basis.columns, np.concatenate([basis.rows, np.ones(len(found.columns), dtype=bool)]))
+                proposal, rows = generate(pulled_down(lp), np.arange(own + len(working.columns)), basis, self.budget)
+                rows = np.union1d(rows, np.arange(own))
+                working = pool.select(rows[own:] - own)
+                spent = 3e4 + pairs + 100 * len(rows) + attempt % 2 * 30 * min(len(found.columns), _CENTRE_ROWS)
+                work, total = work + spent, total + spent
+                if proposal.status != "optimal" or not proposal.basis:
+                    yield Relaxation(np.inf, np.zeros(len(family)), working, found, total)
+                    break
+                basis = Basis(proposal.basis.columns, proposal.basis.rows[rows])
+                value = float(lp.cost @ proposal.x)
+                yield Relaxation(value, proposal.x, working, found, total)
+                if value > best + 1e-6:
+                    best, proved = value, np.zeros_like(family)
+                    proved[working.columns[proposal.y[rows[own:]] > 1e-4]] = True
+                if family.all() or pairs > _MOST_PAIRS:
+                    break
+                guide = self._centre(family, working, found) if attempt % 2 else proposal.x
+                family = self._grown(family, guide, outward)
+
+    def _pairs(self, family: Flags) -> tuple[Shannon, Masks, int]:
+        """The rows inside the family; the rows with one set outside it, which comes last; and the pairs tried."""
+        origins, outward, pairs = [], [], 0
+        lattice = self.reduction.lattice
+        for scope, table in enumerate(self.reduction.column_of):
+            sets, leaders = (s[family[table[s]]] for s in (lattice.closed[scope], lattice.representatives[scope]))
+            sets = sets[np.argsort(table[sets], kind="stable")]
+            columns = table[sets]
+            for x in leaders:
+                self.budget.check()
+                y = sets[: np.searchsorted(columns, table[x], side="right")]
+                pairs += len(y)
+                join, meet = table[x | y], table[x & y]
+                has_join, has_meet = family[join], family[meet]
+                inside = y[has_join & has_meet]
+                nested = (inside & x == x) | (inside & x == inside)
+                sides = [np.where(nested, x | inside, side) for side in (x, inside)]  # nested sets: monotonicity
+                origins.append(np.column_stack([np.full_like(inside, scope), *sides, x & inside]))
+                one = np.flatnonzero(has_join != has_meet)
+                known = np.where(has_join[one], join[one], meet[one])
+                outward.append(
+                    np.column_stack([np.full_like(known, table[x]), columns[one], known, (join + meet)[one] - known])
+                )
+        return self.reduction.shannon(np.concatenate(origins)).distinct(), np.concatenate(outward), pairs
+
+    def _centre(self, family: Flags, working: Shannon, pool: Shannon) -> Floats:
+        sample = pool.select(self.random.permutation(len(pool.columns))[:_CENTRE_ROWS])
+        lp = self.task.floats(working.joined(sample))
+        labels, size = np.cumsum(family) - 1, int(family.sum())
+        x = np.zeros(len(family))
+        x[family] = centre(replace(lp, cost=lp.cost[family], index=labels[lp.index]), self.budget, tolerance=0.1).x[
+            :size
+        ]
+        return x
+
+    def _grown(self, family: Flags, x: Floats, outward: Masks) -> Flags:
+        upper, lower = np.where(family, x, np.inf), np.where(family, x, 0.0)
+        np.minimum.at(upper, outward[:, 3], x[outward[:, 0]] + x[outward[:, 1]] - x[outward[:, 2]])
+        for _ in range(max(len(scope.names) for scope in self.reduction.model.scopes)):
+            np.minimum.at(upper, self.below, upper[self.above])
+            np.maximum.at(lower, self.above, lower[self.below])
+        singles = x[(self.depth == 1) & (x > 1e-6)]
+        floor = 0.03 * (singles.min() if len(singles) else 1)
+        score = (upper - lower + floor) * self.depth * (1 + 0.2 * self.random.random(len(x)))
+        candidates = np.flatnonzero(~family)
+        grown = family.copy()
+        grown[candidates[np.argsort(score[candidates])[: max(30, int(family.sum()) // 5)]]] = True
+        return grown

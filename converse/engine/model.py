@@ -1,0 +1,47 @@
+"""What a client hands to the engine: polymatroids, the symmetries between them, and linear constraints."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from exactlp.program import Rational
+from problems.documents import Document
+from problems.permutations import Permutation, members
+
+Term = tuple[int, int] | str  # the joint entropy (scope, mask), or an extra LP variable
+Linear = Mapping[Term, Rational]
+
+
+class Scope(NamedTuple):
+    """One polymatroid. A dependency (given, dependent) is a pair of masks over `names`."""
+
+    names: Sequence[str]
+    dependencies: Sequence[tuple[int, int]]
+
+    def spell(self, mask: int) -> list[str]:
+        return [self.names[i] for i in members(mask)]
+
+
+class Symmetry(NamedTuple):
+    """Each set of the scope `source` has the entropy of its image in `target`, and closed sets map to closed sets."""
+
+    source: int
+    target: int
+    images: Permutation
+
+
+class Constraint(NamedTuple):
+    """`terms >= rhs` or `terms = rhs`, and the step that grants it; None if the checker takes it as an identity."""
+
+    terms: Linear
+    rhs: Rational
+    equality: bool
+    step: Document | None
+
+
+@dataclass
+class Model:
+    scopes: list[Scope]
+    scalars: list[str]
+    symmetries: list[Symmetry] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)

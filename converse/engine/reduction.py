@@ -1,0 +1,173 @@
+"""A model's reduced LP, and the way back from its solution to certificate steps.
+
+Entropies share a column when closure, a symmetry or a constraint of the form h(X) = h(Y) makes them equal.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from converse.certificate import Steps
+from converse.engine.lattice import Lattice, Masks, components
+from converse.engine.model import Constraint, Linear, Model, Term
+from exactlp.budget import Budget
+from exactlp.program import Rational, Row
+from problems.errors import LimitError
+from problems.expressions import combine
+
+MAX_COLUMNS = 400_000
+
+Weighted = list[tuple[Fraction, Constraint]]
+
+
+class Shannon(NamedTuple):
+    """Rows h(X) + h(Y) - h(X | Y) - h(K) >= 0 with K inside X and Y: their four columns, and (scope, X, Y, K)."""
+
+    columns: Masks
+    origins: Masks
+
+    def select(self, rows: NDArray[Any]) -> "Shannon":
+        return Shannon(self.columns[rows], self.origins[rows])
+
+    def joined(self, other: "Shannon") -> "Shannon":
+        return Shannon(np.concatenate([self.columns, other.columns]), np.concatenate([self.origins, other.origins]))
+
+    def distinct(self) -> "Shannon":
+        """Without repeats, and without the rows whose terms cancel."""
+        a, b, c, d = self.columns.T
+        plus, minus = (np.minimum(p, q).astype(np.int64) << 32 | np.maximum(p, q) for p, q in ((a, b), (c, d)))
+        order = np.argsort(plus * 0x9E3779B1 + minus * 0x85EBCA77C2B2AE3)  # equal rows become neighbours
+        plus, minus = plus[order], minus[order]
+        keep = plus != minus
+        keep[1:] &= (plus[1:] != plus[:-1]) | (minus[1:] != minus[:-1])
+        return self.select(np.sort(order[keep]))
+
+
+class Reduction:
+    """`rows` are the model's constraints, and `elemental` the Shannon inequalities that imply all others."""
+
+    def __init__(self, model: Model, budget: Budget) -> None:
+        self.model = model
+        self.lattice = lattice = Lattice(model.scopes, model.symmetries, budget)
+        if lattice.count > MAX_COLUMNS:
+            raise LimitError(
+                f"the LP has {lattice.count:,} entropies after reduction; the limit is {MAX_COLUMNS:,}. "
+                "Declare the problem's symmetries and dependencies, or use fewer variables"
+            )
+        self._scalars = {name: lattice.count + i for i, name in enumerate(model.scalars)}
+        empty = [Constraint({(scope, 0): 1}, 0, True, None) for scope in range(len(model.scopes))]
+        self._links: list[tuple[int, int, Constraint]] = []
+        others = []
+        for constraint in empty + model.constraints:
+            nodes = self._on_orbits(constraint.terms)
+            if constraint.equality and not constraint.rhs and len(nodes) == 2 and not sum(nodes.values()):
+                first, second = nodes
+                self._links.append((first, second, constraint))
+            else:
+                others.append(constraint)
+        ends = np.array([link[:2] for link in self._links], dtype=np.int32).reshape(-1, 2)
+        least = components(lattice.count + len(model.scalars), ends[:, 0], ends[:, 1])
+        roots, self._column = np.unique(least, return_inverse=True)
+        self.columns = len(roots)
+        distinct: dict[object, tuple[Row, Constraint]] = {}
+        for constraint in others:
+            row = Row(self.on_columns(constraint.terms), constraint.rhs, constraint.equality)
+            if row.terms or not row.holds([]):
+                distinct.setdefault((frozenset(row.terms.items()), row.rhs, row.equality), (row, constraint))
+        self.rows = [row for row, _ in distinct.values()]
+        self._sources = [constraint for _, constraint in distinct.values()]
+        self.column_of = [self._column.astype(np.int32)[orbit] for orbit in lattice.orbit]  # by scope and mask
+        self.elemental = self._elemental(budget)
+
+    def _node(self, term: Term) -> int:
+        return self._scalars[term] if isinstance(term, str) else int(self.lattice.orbit[term[0]][term[1]])
+
+    def _on_orbits(self, terms: Linear) -> dict[int, Fraction]:
+        return combine((value, {self._node(term): 1}) for term, value in terms.items())
+
+    def column(self, term: Term) -> int:
+        return int(self._column[self._node(term)])
+
+    def on_columns(self, terms: Linear) -> dict[int, Fraction]:
+        return combine((value, {self.column(term): 1}) for term, value in terms.items())
+
+    def shannon(self, origins: Masks) -> Shannon:
+        """The rows with these origins."""
+        columns = np.zeros_like(origins)
+        for scope, table in enumerate(self.column_of):
+            here = origins[:, 0] == scope
+            _, x, y, base = origins[here].T
+            columns[here] = np.column_stack([table[x], table[y], table[x | y], table[base]])
+        return Shannon(columns, origins)
+
+    def _elemental(self, budget: Budget) -> Shannon:
+        origins = []
+        for scope in range(len(self.model.scopes)):
+            base, i, j = self.lattice.elemental(scope, budget).T
+            origins.append(np.column_stack([np.full_like(base, scope), base | 1 << i, base | 1 << j, base]))
+        return self.shannon(np.concatenate(origins)).distinct()
+
+    def _source(self, index: int, shannon: Shannon) -> Constraint:
+        if index < len(self._sources):
+            return self._sources[index]
+        scope, x, y, base = shannon.origins[index - len(self._sources)].tolist()
+        spell = self.model.scopes[scope].spell
+        terms: Linear = combine((sign, {(scope, mask): 1}) for sign, mask in ((1, x), (1, y), (-1, x | y), (-1, base)))
+        step = {"rule": "monotonicity", "x": spell(x & ~base)}
+        if x != y:
+            step |= {"rule": "submodularity", "y": spell(y & ~base)}
+        return Constraint(terms, 0, False, step | {"given": spell(base)})
+
+    def steps(self, objective: Linear, weights: dict[int, Fraction], shannon: Shannon) -> Steps:
+        """Steps that add up to the objective less its bound. Weights number `rows` first, then `shannon`."""
+        used: Weighted = [(weight, self._source(index, shannon)) for index, weight in weights.items()]
+
+        def rest() -> dict[Term, Fraction]:
+            return combine([(1, objective), *((-weight, constraint.terms) for weight, constraint in used)])
+
+        used += self._along_links(self._on_orbits(rest()))
+        used += self._nonnegative(rest())
+        used += self._closures(rest())
+        return [(weight, constraint.step) for weight, constraint in used if constraint.step]
+
+    def _along_links(self, rest: dict[int, Fraction]) -> Iterator[tuple[Fraction, Constraint]]:
+        """Gather what is left on each column's orbits at one of them, along a spanning tree of the equalities."""
+        neighbours = defaultdict(list)
+        for first, second, constraint in self._links:
+            neighbours[first].append((second, constraint))
+            neighbours[second].append((first, constraint))
+        reached: set[int] = set()
+        for root in list(rest):
+            tree: list[tuple[int, int, Constraint | None]] = [] if root in reached else [(root, root, None)]
+            reached.add(root)
+            for node, _, _ in tree:
+                for other, constraint in neighbours[node]:
+                    if other not in reached:
+                        reached.add(other)
+                        tree.append((other, node, constraint))
+            for node, parent, link in reversed(tree):
+                if link and (amount := rest.pop(node, 0)):
+                    rest[parent] = rest.get(parent, Fraction(0)) + amount
+                    yield amount / self._on_orbits(link.terms)[node], link
+
+    def _nonnegative(self, rest: Linear) -> Iterator[tuple[Fraction, Constraint]]:
+        example = {self._node(term): term for term in rest}
+        for node, amount in self._on_orbits(rest).items():
+            term = example[node]
+            if isinstance(term, str):
+                step: dict[str, object] = {"rule": "nonnegative", "name": term}
+            else:
+                step = {"rule": "monotonicity", "x": self.model.scopes[term[0]].spell(term[1]), "given": []}
+            yield amount, Constraint({term: 1}, 0, False, step)
+
+    def _closures(self, rest: dict[Term, Fraction]) -> Iterator[tuple[Fraction, Constraint]]:
+        for term, amount in rest.items():
+            if not isinstance(term, str) and (closed := int(self.lattice.closure[term[0]][term[1]])) != term[1]:
+                spell = self.model.scopes[term[0]].spell
+                step = {"rule": "function", "x": spell(closed & ~term[1]), "given": spell(term[1])}
+                terms: dict[Term, Rational] = {(term[0], closed): 1, term: -1}
+                yield -amount, Constraint(terms, 0, True, step)

@@ -1,0 +1,123 @@
+"""Closing in on an optimum from both sides: proofs from families of sets, and points from merged columns."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from converse.engine.lattice import Masks
+from converse.engine.reduction import Shannon
+from converse.engine.task import Point, Proof, Task
+from exactlp.budget import Budget, SolverError
+from exactlp.highs import Floats, approximate
+
+_SMALL_ROWS = 5_000  # an LP up to this size is solved whole
+_MERGED_COLUMNS = 500  # a guess that leaves more is not tried
+_DENSE_COLUMNS = 20_000  # the most for interior point on the whole LP, which then needs 2 GB
+_MOST_WORK = 6e8  # before the search gives up on optimality; some minutes
+_GRACE_SECONDS = 20  # past the time limit, to make the best bound exact
+
+
+@dataclass
+class Search:
+    """With a `goal`, the search ends as soon as the minimum is known to be at least, or less than, the goal."""
+
+    task: Task
+    budget: Budget
+    goal: Fraction | None = None
+    proof: Proof | None = None
+    point: Point | None = None
+    timed_out: bool = False
+
+    @property
+    def done(self) -> bool:
+        if self.point and self.goal is not None and self.point.value < self.goal:
+            return True
+        if self.proof is None:
+            return False
+        if self.proof.value is None or (self.goal is not None and self.proof.value >= self.goal):
+            return True
+        return self.point is not None and self.point.value == self.proof.value
+
+    def run(self, solver: str | None = None) -> "Search":
+        elemental = self.task.reduction.elemental
+        self._unproved: Shannon | None = None  # the rows behind the best float bound
+        try:
+            if solver or len(elemental.columns) <= _SMALL_ROWS:
+                self._whole(solver)
+            else:
+                self._families()
+                if not self.done and self.task.reduction.columns <= _DENSE_COLUMNS:
+                    self._interior()
+        except TimeoutError:
+            self.timed_out = True
+        if self._unproved and not self.done:
+            with suppress(TimeoutError):
+                self._prove(self._unproved, Budget.of(_GRACE_SECONDS))
+        return self
+
+    def _whole(self, solver: str | None) -> None:
+        self.proof, x = self.task.solve(self.task.reduction.elemental, self.budget, solver)
+        if x is not None and self.proof.value is not None:
+            self.point = Point(self.proof.value, x)
+
+    def _prove(self, rows: Shannon, budget: Budget) -> Floats | None:
+        """Keep the exact bound of these rows if it is the best so far; their optimum comes back in floats."""
+        proof, x = self.task.solve(rows, budget)
+        if not self.proof or proof.value is None or (self.proof.value is not None and proof.value > self.proof.value):
+            self.proof = proof
+        return None if x is None else np.array([approximate(value) for value in x])
+
+    def _offer(self, labels: Masks, most_columns: float) -> None:
+        if len(np.unique(labels)) <= most_columns:
+            with suppress(SolverError):
+                point = self.task.point(labels, self.budget)
+                if point and (not self.point or point.value < self.point.value):
+                    self.point = point
+
+    def _target(self) -> float:
+        """The float bound at which an exact one could end the search."""
+        known = [value for value in (self.goal, self.point and self.point.value) if value is not None]
+        target = approximate(min(known)) if known else math.inf
+        return target - 1e-6 * max(1, abs(target)) if known else target
+
+    def _families(self) -> None:
+        from converse.engine.family import Families
+
+        columns = self.task.reduction.columns
+        allowance = min(_MOST_WORK, 1e6 + columns**2 * 3)  # about what interior point would take
+        best, stalled = -math.inf, 0
+        for relaxation in Families(self.task, self.budget).relaxations():
+            if relaxation.value > best + 1e-6:
+                best, stalled, self._unproved = relaxation.value, 0, relaxation.working
+            elif relaxation.value > best - 1e-6:
+                stalled += 1
+            upper = f", and at most {approximate(self.point.value):.6g}" if self.point else ""
+            self.budget.report(f"{columns:,} entropies; the minimum is at least about {best:.6g}{upper}")
+            if relaxation.value > best - 1e-6 and stalled & (stalled - 1) == 0 and relaxation.value < self._target():
+                self._offer(self.task.merged(relaxation.x, relaxation.pool), _MERGED_COLUMNS)
+            if not self.done and relaxation.value >= self._target():
+                x = self._prove(relaxation.working, self.budget)
+                if not self.done and x is not None:  # the floats missed something below their tolerance
+                    self._offer(self.task.merged(x, relaxation.working), _MERGED_COLUMNS)
+            if self.done or relaxation.work > allowance:
+                return
+
+    def _interior(self) -> None:
+        """A central optimum of the whole LP shows the rows that proofs can use, and the equalities of every optimum."""
+        from exactlp.interior import centre
+
+        elemental, own = self.task.reduction.elemental, len(self.task.rows)
+        lp = self.task.floats(elemental)
+        proposal = centre(lp, self.budget, tolerance=1e-7)
+        if proposal.status == "optimal":
+            self._offer(self.task.merged(proposal.x, elemental), math.inf)
+            if self._unproved and not self.done:
+                self._prove(self._unproved, self.budget)
+            if not self.done:
+                slack = lp.matrix() @ proposal.x - lp.lower
+                self._prove(elemental.select((proposal.y > slack)[own:]), self.budget)
+        if not self.done:
+            self._whole(None)

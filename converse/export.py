@@ -1,0 +1,43 @@
+"""A PIR problem as a general entropy problem, for a .pd file."""
+
+from converse.explicit import private_sets, subsets, symmetries
+from exactlp.budget import UNLIMITED
+from problems.entropy import MAX_VARIABLES, EntropyProblem
+from problems.errors import LimitError
+from problems.expressions import Expression, H
+from problems.loading import as_problem
+from problems.pattern import Problem
+from problems.pdfile import ProblemFile
+from problems.permutations import members, orbit
+
+_LISTED = 5000  # CAI wants the whole group; a larger one is given by its generators
+
+
+def to_pd(problem: Problem | str) -> ProblemFile:
+    """The messages Wm and the answer Anqk of server n to a query for message k, with the download D as objective."""
+    problem = as_problem(problem)
+    k, n = problem.messages, problem.servers
+    if k + n * k > MAX_VARIABLES:
+        raise LimitError(f"({problem}) needs {k + n * k} random variables in a .pd file; the limit is {MAX_VARIABLES}")
+    messages = [f"W{m + 1}" for m in range(k)]
+    answers = [[f"A{s + 1}q{desired + 1}" for s in range(n)] for desired in range(k)]
+    general = EntropyProblem([*messages, *(name for own in answers for name in own)])
+    download = general.scalar("D")
+    general.independent(*messages)
+    for message, own, length in zip(messages, answers, problem.lengths):
+        general.function(own, of=messages)
+        general.function(message, of=own)
+        general.require(H(message) == length, sum(map(H, own), Expression({})) <= download)
+        general.require(*(H(answer) <= share * download for answer, share in zip(own, problem.shares or ())))
+    for pair, covered in private_sets(problem).items():
+        for servers in sorted(covered - {0}):
+            first, second = ([answers[desired - 1][s] for s in members(servers)] for desired in pair)
+            for given in ([messages[m] for m in members(mask)] for mask in subsets((1 << k) - 1)):
+                general.require(H(first, given) == H(second, given))
+    generators = symmetries(problem, UNLIMITED)
+    moves = [lambda p, g=g: tuple(g[i] for i in p) for g in generators]
+    group = orbit([tuple(range(k + n))], moves, _LISTED)
+    for images in group if len(group) <= _LISTED else generators:
+        moved = [answers[images[desired]][images[k + s] - k] for desired in range(k) for s in range(n)]
+        general.symmetry([*(messages[m] for m in images[:k]), *moved])
+    return ProblemFile(general, download)

@@ -1,0 +1,105 @@
+"""Minimising over a general entropy problem, and the ranges of quantities over its optimal face."""
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+from fractions import Fraction
+
+from converse.certificate import Certificate
+from converse.engine.minimum import Minimum
+from converse.entropy_lp import EntropyLP, Polymatroid, constant
+from exactlp.budget import Budget, SolverError
+from problems.entropy import EntropyProblem
+from problems.expressions import Expression, number_text
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """`status` is "optimal", "infeasible" or "unbounded"; or "bound" or "time limit", when `value` is proved a lower
+    bound but not the best one. The certificate proves that bound, or the contradiction."""
+
+    status: str
+    value: Fraction | None = None
+    certificate: Certificate | None = None
+    point: Polymatroid | None = None  # attains the value, if that is optimal
+
+    def _repr_latex_(self) -> str:
+        if self.value is None:
+            return rf"$\text{{{self.status}}}$"
+        sign = "=" if self.status == "optimal" else r"\ge"
+        return rf"$\min {sign} {number_text(self.value, latex=True)}$"
+
+
+@dataclass(frozen=True)
+class Range:
+    """The least and greatest value of a quantity over the optimal face; None where there is no end."""
+
+    quantity: Expression
+    low: Fraction | None
+    high: Fraction | None
+    certificate: Certificate | None
+
+
+def minimise(
+    problem: EntropyProblem,
+    objective: Expression | str,
+    *,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Optimum:
+    """The least value that Shannon's inequalities allow; at the time limit, the best certified bound."""
+    objective = problem.expression(objective)
+    try:
+        lp = EntropyLP(problem, [objective], Budget.of(time_limit, progress))
+    except TimeoutError:
+        return Optimum("time limit")
+    found = lp.minimum(objective, solver=solver)
+    if found.infeasible:
+        return Optimum("infeasible", certificate=lp.contradiction(found))
+    if found.value is None:
+        if not (found.unbounded or found.timed_out):
+            raise SolverError("the search ended without a bound")
+        return Optimum("unbounded" if found.unbounded else "time limit")
+    value = found.value + constant(objective)
+    certificate = lp.certificate([(objective >= value, found.steps)])
+    if found.point and found.optimal:
+        return Optimum("optimal", value, certificate, Polymatroid(lp, found.point.x))
+    return Optimum("time limit" if found.timed_out else "bound", value, certificate)
+
+
+def settled(lp: EntropyLP, objective: Expression, solver: str | None) -> Minimum:
+    """A minimum that is proved optimal, infeasible or unbounded."""
+    found = lp.minimum(objective, solver=solver)
+    if found.optimal or found.infeasible or found.unbounded:
+        return found
+    if found.timed_out:
+        raise TimeoutError("the time limit was reached")
+    raise SolverError(f"the minimum of {objective} could not be proved optimal")
+
+
+def sensitivity(
+    problem: EntropyProblem,
+    objective: Expression | str,
+    optimum: Fraction,
+    quantities: Sequence[Expression | str],
+    *,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> list[Range]:
+    """The exact range of each quantity where the objective is at most `optimum`."""
+    face, budget = deepcopy(problem), Budget.of(time_limit, progress)
+    face.constraints.append(problem.expression(objective) <= optimum)
+    ranges = []
+    for quantity in map(problem.expression, quantities):
+        lp = EntropyLP(face, [quantity], budget)
+        least, greatest = (settled(lp, sign * quantity, solver) for sign in (1, -1))
+        if least.infeasible:
+            raise SolverError(f"the objective never comes down to {optimum}")
+        low = None if least.value is None else constant(quantity) + least.value
+        high = None if greatest.value is None else constant(quantity) - greatest.value
+        proofs = [] if low is None else [(quantity >= low, least.steps)]
+        proofs += [] if high is None else [(quantity <= high, greatest.steps)]
+        ranges.append(Range(quantity, low, high, lp.certificate(proofs) if proofs else None))
+    return ranges
