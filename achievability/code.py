@@ -1,0 +1,96 @@
+"""The one model of a code. For desired message k, server n returns the sum over m of template(k, n, m) S_m W_m."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from achievability import gf
+from achievability.gf import Matrix
+from achievability.layout import Layout
+from problems.errors import InputError
+from problems.expressions import number_text
+from problems.files import PathLike
+from problems.pattern import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """`templates[k - 1][n - 1]` is indexed by message, symbol and column.
+
+    Each secret S_m is a uniform invertible L x L matrix; with `vanishing_error`, any matrix of L columns.
+    """
+
+    problem: Problem
+    scheme: str
+    field_size: int
+    message_length: int
+    templates: Sequence[Sequence[Matrix]] = field(repr=False)
+    vanishing_error: bool = False
+    layout: Layout | None = field(default=None, repr=False)
+
+    @property
+    def columns(self) -> int:
+        return int(self.templates[0][0].shape[2])
+
+    @property
+    def download(self) -> int:
+        """Symbols downloaded, in the worst case over desired messages."""
+        return max(sum(template.shape[1] for template in answers) for answers in self.templates)
+
+    @property
+    def rate(self) -> Fraction:
+        """Counted from the rows. Shorter messages are padded to the longest, and answers to their fixed shares."""
+        download = Fraction(self.download)
+        if shares := self.problem.shares:
+            download = max(t.shape[1] / s for answers in self.templates for t, s in zip(answers, shares) if s)
+        lengths = self.problem.lengths
+        return sum(lengths) / (len(lengths) * max(lengths)) * self.message_length / download
+
+    def require_index(self, name: str, value: int) -> None:
+        count = self.problem.servers if name == "server" else self.problem.messages
+        if not isinstance(value, int | np.integer) or not 1 <= value <= count:
+            raise InputError(f"{name} must be a number from 1 to {count}, got {value!r}")
+
+    def template(self, desired: int, server: int, message: int) -> NDArray[np.int64]:
+        """The public matrix (symbols x columns) that this server applies to this precoded message."""
+        for name, value in (("desired", desired), ("server", server), ("message", message)):
+            self.require_index(name, value)
+        return np.array(self.templates[desired - 1][server - 1][message - 1], dtype=np.int64)
+
+    def stacked(self, desired: int) -> tuple[Matrix, Matrix]:
+        """All servers' rows: the desired message's columns, and those of all the others."""
+        rows = np.concatenate(self.templates[desired - 1], axis=1)
+        others = np.delete(rows, desired - 1, axis=0).transpose(1, 0, 2)
+        return rows[desired - 1], others.reshape(rows.shape[1], (len(rows) - 1) * self.columns)
+
+    def clean_symbols(self, desired: int) -> int:
+        """How many of the desired message's precoded symbols can be freed of interference."""
+        own, rest = self.stacked(desired)
+        return gf.rank(np.hstack([own, rest]), self.field_size) - gf.rank(rest, self.field_size)
+
+    @cached_property
+    def failure_bound(self) -> Fraction:
+        """At most this chance that the secret matrices leave a retrieval undecodable."""
+        if not self.vanishing_error:
+            return Fraction(0)
+        spare = min(map(self.clean_symbols, range(1, self.problem.messages + 1))) - self.message_length
+        return Fraction(1, self.field_size - 1) / Fraction(self.field_size) ** spare
+
+    def show(self, desired: int | None = None) -> str:
+        """The table of sums at each server; by default for the first and the last message."""
+        from achievability.display import show
+
+        return show(self, desired)
+
+    def save(self, path: PathLike) -> None:
+        from achievability.storage import save_code
+
+        save_code(self, path)
+
+    def _repr_latex_(self) -> str:
+        error = r"\text{ (vanishing error)}" if self.vanishing_error else ""
+        return rf"$R = {number_text(self.rate, latex=True)}{error},\quad L = {self.message_length}$"

@@ -1,0 +1,64 @@
+"""A code's table of sums, as the paper prints them, with its pools and modes explained."""
+
+from collections import Counter
+from collections.abc import Iterable
+from itertools import groupby
+from string import ascii_lowercase
+from textwrap import fill
+
+from achievability.code import Code
+from achievability.layout import Layout
+from problems.errors import InputError
+
+_POOLS = (
+    "A pool (the paper's coding group) marked (n, k) has n symbols, generic in a space of dimension k, with the same "
+    "coefficients for each of its messages; so the user treats their sum as k unknowns, and cancels them. "
+    "A weak pool is the same for every desired message of a stronger level."
+)
+_MODES = {
+    "strong": "the undesired messages use pools made for the level of the desired one.",
+    "pooled": "the less private messages use weak pools, when a more private one is desired.",
+    "masked": "when a more private message is desired, the undesired ones carry an [N, T] MDS codeword of fresh "
+    "symbols, which a parity check across the servers removes; the more private ones also use pools.",
+}
+
+
+def _letter(message: int) -> str:
+    return ascii_lowercase[message - 1] if message <= 26 else f"w{message}_"
+
+
+def _sum(messages: Iterable[int]) -> str:
+    return "+".join(map(_letter, messages))
+
+
+def _table(layout: Layout, desired: int) -> list[str]:
+    numbers: Counter[int] = Counter()
+    cells = [["", *(f"server {n}" for n in range(1, layout.servers + 1)), "interference"]]
+    for row in layout.rows[desired]:
+        sums = []
+        for _ in range(layout.servers):
+            numbers.update(row.support)
+            sums.append("+".join(f"{_letter(m)}{numbers[m]}" for m in row.support))
+        parts = [f"{'weak pool' if pool.weak else 'pool'} {_sum(pool.messages)}" for pool in row.pools]
+        parts += [f"[{layout.servers},{row.mask}] mask on {_sum(row.riders)}"] * bool(row.riders)
+        cells.append([row.mode, *sums, ", ".join(parts)])
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    lines = []
+    for _, group in groupby(cells, key=lambda line: line[0]):
+        lines += ["  ".join(cell.ljust(width) for cell, width in zip(line, widths)).rstrip() for line in group]
+        lines.append("-" * (sum(widths) + 2 * len(widths) - 2))
+    for pool, size in layout.dimensions(desired).items():
+        symbols = layout.servers * sum(pool in row.pools for row in layout.rows[desired])
+        lines.append(f"{'weak pool' if pool.weak else 'pool'} {_sum(pool.messages)}: ({symbols}, {size})")
+    return [f"Retrieving W{desired}, whose symbols {_letter(desired)} are generic:", *lines, ""]
+
+
+def show(code: Code, desired: int | None) -> str:
+    layout = code.layout
+    if layout is None:
+        raise InputError("only a code built for nested levels has a table of sums; this one has its templates alone")
+    chosen = sorted({1, code.problem.messages}) if desired is None else [desired]
+    code.require_index("desired", chosen[0])
+    modes = {row.mode for row in layout.rows[chosen[0]]}
+    notes = [_POOLS, *(f"In a {mode} row, {text}" for mode, text in _MODES.items() if mode in modes)]
+    return "\n".join([*(line for k in chosen for line in _table(layout, k)), *(fill(note, 100) for note in notes)])

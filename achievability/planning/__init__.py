@@ -1,0 +1,1 @@
+"""Codes designed by LP: plans, the search for the best one, and their realisation in whole rows."""
