@@ -1,0 +1,67 @@
+"""`pirbounds bound`."""
+
+from argparse import ArgumentParser, Namespace
+from fractions import Fraction
+
+from converse.bounds import bound
+from converse.checker.theory import GENERAL, LINEAR
+from converse.explicit import explicit_size
+from converse.formulation import REDUCTIONS, require_size
+from pirbounds.commands import common
+from problems.loading import parse
+from problems.pattern import Problem
+
+
+def configure(parser: ArgumentParser) -> None:
+    common.add_instance(parser)
+    common.add_proving(parser)
+    common.add_linear(parser)
+    common.add_lp_limit(parser)
+    parser.add_argument("--reduction", choices=REDUCTIONS, help="all give the same bound (default: the strongest)")
+
+
+def _achieved(problem: Problem, arguments: Namespace) -> Fraction:
+    """The best known linear code's rate, at which the search for a linear bound can stop."""
+    from exactlp.budget import Budget
+    from pirbounds.comparison import Comparer, Options
+
+    require_size(problem, explicit_size(problem), arguments.max_size)
+    return Comparer(Options(max_size=arguments.max_size), Budget.of(arguments.time_limit)).offers(problem)[0].rate
+
+
+def run(arguments: Namespace) -> int:
+    problem = parse(arguments.instance)
+    found = bound(
+        problem,
+        linear=arguments.linear,
+        search_time=arguments.search_time,
+        achieved=_achieved(problem, arguments) if arguments.linear else None,
+        reduction=arguments.reduction,
+        solver=arguments.solver,
+        time_limit=arguments.time_limit,
+        max_size=arguments.max_size,
+        progress=common.progress(),
+    )
+    if arguments.certificate:
+        found.certificate.save(arguments.certificate)
+    scope, steps = LINEAR if found.linear else GENERAL, found.certificate.steps
+    lp = "this LP" if found.linear else "the Shannon LP"
+    document = {
+        "instance": str(problem),
+        "rate_upper": found.rate,
+        "download_lower": found.download,
+        "holds_for": scope,
+        "optimal": found.optimal,
+        "steps": steps,
+    }
+    lines = [
+        f"({problem}), for {scope}:",
+        f"  rate     <= {common.approximately(found.rate)}",
+        f"  download >= {common.approximately(found.download)}",
+        f"This rests on a certificate of {steps} steps, checked exactly.",
+        f"An exact feasible point shows that {lp} gives no better bound."
+        if found.optimal
+        else f"It is not proved to be the best bound that {lp} gives.",
+    ]
+    common.emit(arguments, document, lines, arguments.proof and found.proof(arguments.proof))
+    return 0

@@ -1,0 +1,93 @@
+"""`pirbounds code`."""
+
+from argparse import ArgumentParser, Namespace
+
+from achievability import Code, CodeTooLarge, build, design
+from achievability.gf import FIELD_SIZE
+from achievability.schemes import SCHEMES
+from pirbounds.commands import common
+from problems.errors import InputError
+from problems.instance import Instance
+from problems.loading import parse
+from problems.pattern import Problem
+
+
+def add_scheme(parser: ArgumentParser) -> None:
+    common.add_instance(parser)
+    parser.add_argument("--scheme", choices=SCHEMES, default="best", type=str.lower, help="default: best")
+    common.add_vanishing(parser)
+    common.add_code_limits(parser)
+    common.add_lp_limit(parser)
+    common.add_time_limit(parser)
+
+
+def built(problem: Problem, arguments: Namespace, field_size: int = FIELD_SIZE) -> Code:
+    try:
+        return build(
+            problem,
+            arguments.scheme,
+            vanishing_error=arguments.vanishing_error,
+            field_size=field_size,
+            max_length=arguments.max_length,
+            max_coalitions=arguments.max_coalitions,
+            max_size=arguments.max_size,
+            time_limit=arguments.time_limit,
+            progress=common.progress(),
+        )
+    except CodeTooLarge as refusal:
+        if arguments.json:
+            facts = {"rate": refusal.rate, "message_length": None, "download": None, "built": False}
+            common.emit(
+                arguments, {"instance": str(problem), **facts, "vanishing_error": arguments.vanishing_error}, []
+            )
+        raise
+
+
+def error_line(code: Code) -> str:
+    if not code.vanishing_error:
+        return "Zero error."
+    return (
+        f"Vanishing error, not the paper's zero-error model: decoding fails with chance at most {code.failure_bound}."
+    )
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_scheme(parser)
+    parser.add_argument("--out", type=common.output, metavar="FILE", help="save the code")
+    parser.add_argument(
+        "--plan", type=common.output, metavar="FILE", help="save the designed plan, however large the code"
+    )
+    parser.add_argument("--show", action="store_true", help="print each server's table of sums")
+    parser.add_argument("--desired", type=common.whole(1), metavar="K", help="show the table for this message only")
+    parser.add_argument("--field", type=common.whole(2), default=FIELD_SIZE, metavar="P", help=f"default: {FIELD_SIZE}")
+
+
+def run(arguments: Namespace) -> int:
+    problem = parse(arguments.instance)
+    if arguments.plan:
+        if arguments.scheme in ("ns", "nb") or not isinstance(problem, Instance):
+            raise InputError("--plan is for the designed code of an instance with nested levels")
+        limits = {"time_limit": arguments.time_limit, "max_size": arguments.max_size}
+        design(problem, vanishing_error=arguments.vanishing_error, **limits).save(arguments.plan)
+    code = built(problem, arguments, arguments.field)
+    table = [code.show(arguments.desired)] if arguments.show or arguments.desired else []
+    if arguments.out:
+        code.save(arguments.out)
+    document = {
+        "instance": str(problem),
+        "scheme": code.scheme,
+        "rate": code.rate,
+        "message_length": code.message_length,
+        "download": code.download,
+        "field_size": code.field_size,
+        "vanishing_error": code.vanishing_error,
+        "failure_bound": code.failure_bound,
+        "built": True,
+    }
+    lines = [
+        f"({problem}), {code.scheme} code over GF({code.field_size}): rate {common.approximately(code.rate)}",
+        f"Messages of {code.message_length} symbols; {code.download} symbols downloaded. {error_line(code)}",
+        "Verified exactly: decodable for every message, and private against every coalition.",
+    ]
+    common.emit(arguments, document | ({"table": table[0]} if table else {}), lines + [f"\n{text}" for text in table])
+    return 0

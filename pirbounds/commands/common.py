@@ -1,0 +1,125 @@
+"""Options and output that several commands share."""
+
+import argparse
+import json
+import math
+import sys
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import NoReturn
+
+from problems.errors import InputError, shown
+from problems.files import require_writable, write_atomic
+
+_PROGRESS_SECONDS = 2
+
+
+class Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def whole(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isascii() or not text.isdigit() or len(text) > 40 or int(text) < least:
+            raise argparse.ArgumentTypeError(f"must be a whole number of at least {least}, got {shown(text)}")
+        return int(text)
+
+    return parse
+
+
+def seconds(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not value > 0:
+        raise argparse.ArgumentTypeError(f"must be a positive number of seconds, got {shown(text)}")
+    return value
+
+
+def output(path: str) -> str:
+    """An output file, refused before any work is done if it cannot be written."""
+    try:
+        require_writable(path)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return path
+
+
+def add_instance(parser: ArgumentParser) -> None:
+    parser.add_argument("instance", metavar="INSTANCE", help="such as 3,2:2,1:3, or a problem file ending in .toml")
+
+
+def add_time_limit(parser: ArgumentParser, what: str = "stop after this long") -> None:
+    parser.add_argument("--time-limit", type=seconds, metavar="SECONDS", help=what)
+
+
+def add_lp_limit(parser: ArgumentParser) -> None:
+    parser.add_argument("--max-size", type=whole(1), metavar="N", help="raise the limit on an LP's size")
+
+
+def add_code_limits(parser: ArgumentParser) -> None:
+    parser.add_argument("--max-length", type=whole(1), metavar="L", help="raise the limit on a code's message length")
+    parser.add_argument("--max-coalitions", type=whole(1), metavar="N", help="raise the limit on coalitions verified")
+
+
+def add_proving(parser: ArgumentParser) -> None:
+    parser.add_argument("--certificate", type=output, metavar="FILE", help="save the certificate")
+    parser.add_argument("--proof", choices=["text", "latex"], help="print the proof; latex is a whole document")
+    parser.add_argument("--solver", metavar="NAME", help="a cvxpy solver to use in place of HiGHS")
+    add_time_limit(parser)
+
+
+def add_linear(parser: ArgumentParser) -> None:
+    parser.add_argument("--linear", action="store_true", help="bound linear codes only, by common informations")
+    parser.add_argument("--search-time", type=seconds, default=20, metavar="SECONDS", help="for --linear (default 20)")
+
+
+def add_vanishing(parser: ArgumentParser) -> None:
+    parser.add_argument("--vanishing-error", action="store_true", help="allow decoding to fail with chance about 1/p")
+
+
+def add_table_output(parser: ArgumentParser) -> None:
+    parser.add_argument("--format", choices=["table", "csv", "markdown", "latex", "json"], default="table")
+    parser.add_argument("--out", type=output, metavar="FILE", help="write the table here instead of printing it")
+
+
+def deliver(text: str, path: str | None) -> None:
+    if path:
+        write_atomic(path, text)
+    else:
+        print(text, end="")
+
+
+def progress() -> Callable[[str], None]:
+    """Reports on standard error, now and then; a quick command prints none."""
+    start = last = time.monotonic()
+
+    def report(message: str) -> None:
+        nonlocal last
+        if (now := time.monotonic()) - last >= _PROGRESS_SECONDS:
+            last = now
+            print(f"[{now - start:.0f} s] {message}", file=sys.stderr, flush=True)
+
+    return report
+
+
+def approximately(value: Fraction) -> str:
+    """The exact number, with a decimal beside it when that helps."""
+    return str(value) if value.denominator == 1 or abs(value) > 1e300 else f"{value} (about {float(value):.6g})"
+
+
+def emit(arguments: Namespace, document: object, lines: Iterable[str], proof: str | None = None) -> None:
+    """Print the result as JSON or as text. A LaTeX proof is printed alone, so that it can be compiled."""
+    if arguments.json:
+        print(
+            json.dumps({**document, "proof": proof} if proof and isinstance(document, dict) else document, default=str)
+        )
+    elif proof and arguments.proof == "latex":
+        print(proof, end="")
+    else:
+        print("\n".join([*lines, *(["", proof.rstrip()] if proof else [])]))
+    sys.stdout.flush()

@@ -1,0 +1,47 @@
+"""`pirbounds plot`."""
+
+from argparse import ArgumentParser, Namespace
+
+from pirbounds import plots
+from pirbounds.commands import common
+from pirbounds.comparison import Options, compare
+from pirbounds.tables import Table
+from problems.catalogue import figure_instances
+from problems.errors import InputError, LimitError
+from problems.instance import Instance
+
+_FINEST = 60
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("figure", choices=["paper", "map"], help="the paper's two panels, or a map over (T2/N, T1/N)")
+    parser.add_argument("--out", required=True, metavar="FILE", help="ending in .png, .pdf or .svg")
+    parser.add_argument("--k1", type=common.whole(1), help="for the map")
+    parser.add_argument("--k2", type=common.whole(1), help="for the map")
+    parser.add_argument(
+        "--servers", type=common.whole(2), default=12, metavar="N", help="the map's steps are 1/N (default 12)"
+    )
+    common.add_time_limit(parser)
+
+
+def run(arguments: Namespace) -> int:
+    def compared(instances: list[Instance]) -> Table:
+        return compare(instances, Options(build_up_to=0), time_limit=arguments.time_limit, progress=common.progress())
+
+    plots.image_format(arguments.out)
+    if arguments.figure == "paper":
+        first, second = figure_instances()
+        rows = compared(first + second)
+        figure = plots.paper_figure(rows[: len(first)], rows[len(first) :])
+    elif arguments.k1 is None or arguments.k2 is None:
+        raise InputError("the map needs --k1 and --k2")
+    elif arguments.servers > _FINEST:
+        raise LimitError(f"--servers {arguments.servers} is past the map's limit of {_FINEST}")
+    else:
+        rows = compared(plots.map_instances(arguments.k1, arguments.k2, arguments.servers))
+        figure = plots.capacity_map(rows)
+    plots.save(figure, arguments.out)
+    common.emit(
+        arguments, {"out": arguments.out, "rows": [row.to_document() for row in rows]}, [f"Wrote {arguments.out}."]
+    )
+    return 0

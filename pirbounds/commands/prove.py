@@ -1,0 +1,79 @@
+"""`pirbounds prove`."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from converse.prover import Verdict, prove
+from pirbounds.commands import common
+from problems.documents import Document
+from problems.errors import InputError
+from problems.files import decode, naming
+from problems.notation import parse_statement
+
+_LISTED_VARIABLES = 6  # a larger polymatroid is printed with --json only
+_JSON_VARIABLES = 16
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "statements",
+        nargs="*",
+        metavar="STATEMENT",
+        help="the claim, then any constraints; with none, or -, they are read from standard input, one on each line",
+    )
+    common.add_proving(parser)
+
+
+def _standard_input() -> list[str]:
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("give a claim such as 'I(X;Y) <= H(X)', as an argument or on standard input")
+    with naming("standard input"):
+        lines = enumerate(decode(sys.stdin.buffer.read()).split("\n"), 1)
+        numbered = {number: line for number, line in lines if line.split("#")[0].strip()}
+    for number, line in numbered.items():
+        try:
+            parse_statement(line)
+        except InputError as error:
+            raise type(error)(f"standard input: line {number}, {error}") from None
+    return list(numbered.values())
+
+
+def described(verdict: Verdict) -> tuple[Document, list[str]]:
+    """A verdict's JSON keys and its lines of text."""
+    point = verdict.counterexample
+    if point is None:
+        assert verdict.certificate is not None
+        lines = ["True, but only because the constraints contradict each other." if verdict.vacuous else "True."]
+        lines.append(f"This rests on a certificate of {verdict.certificate.steps} steps, checked exactly.")
+        lines += [f"It assumes {assumption}." for assumption in verdict.certificate.assumptions]
+        return {"proved": True, "vacuous": verdict.vacuous}, lines
+    count = len(point.variables)
+    entropies = (
+        point.entropies() if count <= _JSON_VARIABLES else {(name,): point[f"H({name})"] for name in point.variables}
+    )
+    values = {f"H({','.join(names)})": value for names, value in entropies.items()} | {
+        n: point[n] for n in point.scalars
+    }
+    listed = [f"  {name} = {value}" for name, value in values.items() if count <= _LISTED_VARIABLES or "," not in name]
+    lines = [
+        "The claim is not provable from Shannon inequalities (which does not make it false).",
+        "This exact polymatroid meets the constraints and violates it:",
+        *listed,
+        *[f"  ... (--json gives all entropies, for up to {_JSON_VARIABLES} variables)"] * (count > _LISTED_VARIABLES),
+    ]
+    return {"proved": False, "counterexample": values}, lines
+
+
+def run(arguments: Namespace) -> int:
+    statements = _standard_input() if arguments.statements in ([], ["-"]) else arguments.statements
+    verdict = prove(
+        statements[:1],
+        *statements[1:],
+        solver=arguments.solver,
+        time_limit=arguments.time_limit,
+        progress=common.progress(),
+    )
+    if verdict.certificate and arguments.certificate:
+        verdict.certificate.save(arguments.certificate)
+    common.emit(arguments, *described(verdict), verdict.proof(arguments.proof or "text") if verdict.proved else None)
+    return 0 if verdict.proved else 1

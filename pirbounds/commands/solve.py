@@ -1,0 +1,143 @@
+"""`pirbounds solve`."""
+
+from argparse import ArgumentParser, Namespace
+from fractions import Fraction
+from typing import NamedTuple
+
+from converse.certificate import Certificate
+from converse.optimum import minimise, sensitivity
+from converse.prover import prove_each
+from converse.tradeoff import hull
+from exactlp.budget import Budget
+from pirbounds.commands import common
+from pirbounds.commands.prove import described
+from problems.catalogue import locate
+from problems.documents import Document
+from problems.errors import InputError
+from problems.expressions import ONE, Expression
+from problems.pdfile import ProblemFile, read_pd
+
+_STATUS = {"optimal": 0, "bound": 1, "infeasible": 1, "unbounded": 1, "time limit": 3}
+_NO_OPTIMUM = {
+    "infeasible": "The problem is infeasible: its constraints contradict each other.",
+    "unbounded": "The problem is unbounded: the objective has no least value.",
+    "time limit": "The time limit was reached before any bound could be certified.",
+}
+
+
+class _Outcome(NamedTuple):
+    status: int
+    document: Document
+    lines: list[str]
+    certificate: Certificate | None
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE.pd", help="a CAI problem file, or example:NAME")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--prove", action="store_true", help="prove the claims under BP")
+    mode.add_argument("--sensitivity", action="store_true", help="also give the ranges of SE over the optimal face")
+    mode.add_argument("--hull", action="store_true", help="the trade-off between the objective's two terms")
+    parser.add_argument("--plot", metavar="FILE", help="with --hull, draw it as .png, .pdf or .svg")
+    common.add_proving(parser)
+
+
+def _objective(file: ProblemFile) -> Expression:
+    if file.objective is None:
+        raise InputError("the file has no objective under the key O" + "; try --prove" * bool(file.claims))
+    return file.objective
+
+
+def _optimum(file: ProblemFile, arguments: Namespace, budget: Budget) -> _Outcome:
+    objective = _objective(file)
+    if arguments.sensitivity and not file.sensitivities:
+        raise InputError("--sensitivity needs quantities under the key SE, and the file has none")
+    found = minimise(
+        file.problem, objective, solver=arguments.solver, time_limit=budget.remaining, progress=budget.progress
+    )
+    optimum = found.value if found.status == "optimal" else None
+    document: Document = {"status": found.status, "optimum": optimum, "lower_bound": found.value}
+    if found.value is None:
+        lines = [_NO_OPTIMUM[found.status]]
+    elif found.point is None:
+        cause = "The time limit was reached" if found.status == "time limit" else "The search ended"
+        lines = [
+            f"{cause}. Best certified bound, not proved optimal: {objective} >= {common.approximately(found.value)}"
+        ]
+    else:
+        document["queries"] = {str(query): found.point[query] for query in file.queries}
+        lines = [f"Minimum of {objective}: {common.approximately(found.value)}, attained by an exact polymatroid."]
+        lines += [f"  at that optimum, {query} = {value}" for query, value in document["queries"].items()]
+    if arguments.sensitivity and optimum is not None:
+        ranges = sensitivity(
+            *(file.problem, objective, optimum, file.sensitivities),
+            solver=arguments.solver,
+            time_limit=budget.remaining,
+            progress=budget.progress,
+        )
+        document["sensitivity"] = {str(r.quantity): [r.low, r.high] for r in ranges}
+        for r in ranges:
+            low, high = "-infinity" if r.low is None else r.low, "infinity" if r.high is None else r.high
+            lines.append(f"  over all optima, {r.quantity} ranges from {low} to {high}")
+    return _Outcome(_STATUS[found.status], document, lines + _basis(found.certificate), found.certificate)
+
+
+def _basis(certificate: Certificate | None) -> list[str]:
+    if certificate is None:
+        return []
+    assumed = "".join(f", and on {assumption}" for assumption in certificate.assumptions)
+    return [f"This rests on a certificate of {certificate.steps} steps, checked exactly{assumed}."]
+
+
+def _claims(file: ProblemFile, arguments: Namespace, budget: Budget) -> _Outcome:
+    if not file.claims:
+        raise InputError("--prove needs claims under the key BP, and the file has none")
+    verdicts, certificate = prove_each(file.problem, file.claims, arguments.solver, budget)
+    claims, lines = [], []
+    for claim, (keys, (first, *rest)) in zip(file.claims, map(described, verdicts)):
+        claims.append({"claim": str(claim), **keys})
+        lines += [f"{claim}: {first}", *(f"  {line}" for line in rest)]
+    proved = all(verdict.proved for verdict in verdicts)
+    return _Outcome(0 if proved else 1, {"proved": proved, "claims": claims}, lines, certificate)
+
+
+def _hull(file: ProblemFile, arguments: Namespace, budget: Budget) -> _Outcome:
+    terms = [Expression({key: Fraction(1)}) for key in _objective(file).terms if key != ONE]
+    if len(terms) != 2:
+        raise InputError(f"--hull needs an objective with two terms; {file.objective} has {len(terms)}")
+    x, y = terms
+    found = hull(file.problem, x, y, solver=arguments.solver, time_limit=budget.remaining, progress=budget.progress)
+    document: Document = {"status": found.status, "axes": terms, "corners": found.corners, "facets": found.facets}
+    if found.corners:
+        values = [(file.objective or x).terms.get(key, 0) for key in (*x.terms, *y.terms, ONE)]
+        if min(values[:2]) >= 0:
+            document["optimum"] = min(values[0] * a + values[1] * b + values[2] for a, b in found.corners)
+        lines = [f"Corners ({x}, {y}):", *(f"  ({a}, {b})" for a, b in found.corners), "Facets:"]
+        if arguments.plot:
+            from pirbounds import plots
+
+            plots.save(plots.hull_figure(found.corners, str(x), str(y)), arguments.plot)
+    elif found.facets:
+        lines = ["The time limit was reached. These bounds are certified, but may not be the facets:"]
+    else:
+        lines = [_NO_OPTIMUM[found.status]]
+    lines += [f"  {facet}" for facet in found.facets]
+    return _Outcome(_STATUS[found.status], document, lines + _basis(found.certificate), found.certificate)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.plot:
+        from pirbounds.plots import image_format
+
+        if not arguments.hull:
+            raise InputError("--plot draws a hull, so it needs --hull")
+        image_format(arguments.plot)
+    budget = Budget.of(arguments.time_limit, common.progress())
+    mode = _claims if arguments.prove else _hull if arguments.hull else _optimum
+    status, document, lines, certificate = mode(read_pd(locate(arguments.file)), arguments, budget)
+    if certificate and arguments.certificate:
+        certificate.save(arguments.certificate)
+    common.emit(
+        arguments, document, lines, certificate.proof(arguments.proof) if certificate and arguments.proof else None
+    )
+    return status

@@ -1,0 +1,41 @@
+"""`pirbounds sweep`."""
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from pirbounds.commands import common
+from pirbounds.commands.compare import add_options, options
+from pirbounds.sweeps.running import sweep
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.epilog = "A range is 4, 2..6, 10..100/10 (in steps of 10), or several of those with commas."
+    for name in ("servers", "k2", "t1", "t2", "k1"):
+        required = name in ("servers", "k2")
+        parser.add_argument(f"--{name}", required=required, metavar="RANGE", help=None if required else "default: all")
+    parser.add_argument("--strict", action="store_true", help="only instances with T2 < T1 and 2 <= K1 < K2")
+    parser.add_argument(
+        "--out", type=common.output, required=True, metavar="FILE", help="results; resumed if it exists"
+    )
+    parser.add_argument("--retry", action="store_true", help="compute again the rows that failed or ran out of time")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=common.whole(1), metavar="N", help="local processes (default: all cores)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_options(parser, build_up_to=0)
+    common.add_time_limit(parser, "for each instance")
+
+
+def run(arguments: Namespace) -> int:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # for the workers, which have a core each
+    names = ("servers", "t1", "k1", "t2", "k2", "strict", "time_limit", "jobs", "scheduler", "retry")
+    given = {name: getattr(arguments, name) for name in names}
+    counts = sweep(arguments.out, **given, options=options(arguments), progress=common.progress())
+    total, statuses = sum(counts.values()), {status: counts.get(status, 0) for status in ("ok", "timeout", "failed")}
+    lines = [
+        f"{total:,} instances are in {arguments.out}: "
+        + ", ".join(f"{n:,} {s}" for s, n in statuses.items() if n)
+        + ".",
+        f"Print them with: pirbounds table {arguments.out}",
+    ]
+    common.emit(arguments, {"out": arguments.out, "instances": total, **statuses}, lines)
+    return 0

@@ -1,0 +1,139 @@
+"""Both bounds for a problem, side by side."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+
+from achievability.gf import FIELD_SIZE
+from achievability.limits import CodeTooLarge, Limits
+from achievability.planning.master import solve_design
+from achievability.planning.plan import Plan
+from achievability.schemes import Offer, offers
+from converse.bounds import Bound, bound, rescaled
+from exactlp.budget import Budget
+from pirbounds.results import Comparison
+from pirbounds.tables import Table
+from problems.errors import LimitError
+from problems.formulas import closed_forms
+from problems.instance import Instance
+from problems.loading import as_problem
+from problems.pattern import Problem
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a comparison includes. Codes with messages up to `build_up_to` symbols are built and verified."""
+
+    vanishing_error: bool = False
+    linear: bool = False
+    build_up_to: int = 128
+    search_time: float = 20
+    search_rounds: int | None = None
+    max_size: int | None = None
+
+
+class Comparer:
+    """Instances with the same ratios T/N share their solves, as long as this object lives."""
+
+    def __init__(self, options: Options, budget: Budget) -> None:
+        self.options, self.budget = options, budget
+        self._bounds: dict[Problem, Bound] = {}
+        self._plans: dict[tuple[Instance, bool], Plan] = {}
+
+    def bound(self, problem: Problem) -> Bound:
+        key = problem.lowest_terms() if isinstance(problem, Instance) else problem
+        known = self._bounds.get(key)
+        if known and known.problem == problem:
+            return known
+        if known and isinstance(problem, Instance):
+            return rescaled(known, problem)
+        budget = self.budget
+        self._bounds[key] = bound(
+            problem, time_limit=budget.remaining, max_size=self.options.max_size, progress=budget.progress
+        )
+        return self._bounds[key]
+
+    def _plan(self, instance: Instance, vanishing_error: bool) -> Plan:
+        key = instance.simplified().lowest_terms(), vanishing_error
+        if key not in self._plans:
+            self._plans[key] = solve_design(instance, vanishing_error, self.options.max_size, self.budget)
+        plan = self._plans[key]
+        return plan if plan.instance == instance else plan.rescaled(instance)
+
+    def offers(self, problem: Problem, scheme: str = "best", vanishing_error: bool = False) -> list[Offer]:
+        return offers(problem, scheme, partial(self._plan, vanishing_error=vanishing_error))
+
+    def _basis(self, offer: Offer) -> str:
+        """Build the code if it is small, and say what the offer's rate then rests on."""
+        inner = offer.cover.instance
+        origin = f" for ({inner})" if inner and inner != offer.problem else ""
+        try:
+            code = offer.build(FIELD_SIZE, Limits(length=self.options.build_up_to), self.budget)
+        except CodeTooLarge:
+            if offer.plan:
+                return f"checked plan{origin} and theorem"
+            return f"the paper's theorem{origin}" if inner else "direct download"
+        return f"verified code{origin}, L = {code.message_length}"
+
+    def compare(self, problem: Problem) -> Comparison:
+        upper, note = self.bound(problem), ""
+        try:
+            ranked = self.offers(problem)
+        except LimitError as error:
+            note = f"no designed code: {error}"
+            ranked = sorted(self.offers(problem, "ns") + self.offers(problem, "nb"), key=lambda offer: -offer.rate)
+        chosen = {"best_lower": ranked[0]}
+        if designed := next((offer for offer in ranked if offer.plan), None):
+            chosen["designed"] = designed
+        theorem = None
+        if isinstance(problem, Instance) and len(problem.levels) <= 2:
+            theorem = closed_forms(problem).theorem_upper
+            chosen |= {scheme: self.offers(problem, scheme)[0] for scheme in ("ns", "nb")}
+        if self.options.vanishing_error and not note:
+            chosen["vanishing_lower"] = self.offers(problem, "designed", vanishing_error=True)[0]
+        bases = {id(offer): self._basis(offer) for offer in {id(o): o for o in chosen.values()}.values()}
+        result = Comparison(
+            str(problem),
+            theorem_upper=theorem,
+            lp_upper=upper.rate,
+            lp_optimal=upper.optimal,
+            rests_on={key: bases[id(offer)] for key, offer in chosen.items()},
+            note=note,
+            **{key: offer.rate for key, offer in chosen.items()},  # type: ignore[arg-type]
+        )
+        return self._with_linear(problem, result) if self.options.linear else result
+
+    def _with_linear(self, problem: Problem, result: Comparison) -> Comparison:
+        if result.capacity is not None:
+            return replace(result, linear_upper=result.lp_upper)
+        options = self.options
+        try:
+            found = bound(
+                problem,
+                linear=True,
+                achieved=result.best_lower,
+                search_time=options.search_time,
+                search_rounds=options.search_rounds,
+                time_limit=self.budget.remaining,
+                max_size=options.max_size,
+                progress=self.budget.progress,
+            )
+        except LimitError as error:
+            return replace(result, linear_upper=result.lp_upper, note=f"no search for linear codes: {error}")
+        return replace(result, linear_upper=found.rate)
+
+
+def compare(
+    problems: Problem | str | Iterable[Problem | str],
+    options: Options | None = None,
+    *,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Table:
+    """A row of bounds for each problem. Raises `TimeoutError` after `time_limit` seconds in all."""
+    listed = [
+        as_problem(p)
+        for p in (problems if isinstance(problems, Iterable) and not isinstance(problems, str) else [problems])
+    ]
+    comparer = Comparer(options or Options(), Budget.of(time_limit, progress))
+    return Table(map(comparer.compare, listed))

@@ -1,0 +1,119 @@
+"""Figures fit for print: legible in grey, and the same bytes on every run."""
+
+import io
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from pirbounds.results import Comparison
+from problems.errors import InputError
+from problems.files import PathLike, require_writable, write_atomic
+from problems.instance import Instance, Level, parse_instance
+
+_METADATA: dict[str, dict[str, None]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+    "svg": {"Date": None, "Creator": None},
+}
+_CURVES: dict[str, dict[str, Any]] = {
+    "theorem_upper": {"label": "Theorem 1 (upper)", "color": "0.45", "linestyle": "--", "marker": "v", "markersize": 4},
+    "lp_upper": {"label": "LP bound (upper)", "color": "black", "marker": "o", "markersize": 8, "fillstyle": "none"},
+    "designed": {"label": "designed codes", "color": "#D55E00", "marker": "o", "markersize": 3.5},
+    "ns": {"label": "NS", "color": "#0072B2", "linestyle": "-.", "marker": "s", "markersize": 4},
+    "nb": {"label": "NB", "color": "#009E73", "linestyle": ":", "marker": "^", "markersize": 4},
+}
+
+
+def image_format(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix not in _METADATA:
+        raise InputError(f"cannot write {path}: a figure's name must end in .png, .pdf or .svg")
+    require_writable(path)
+    return suffix
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    kind, output = image_format(path), io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "pirbounds", "pdf.fonttype": 42}):
+        figure.savefig(output, format=kind, dpi=200, metadata=_METADATA[kind])
+    write_atomic(path, output.getvalue())
+
+
+def paper_figure(by_k1: Sequence[Comparison], by_t1: Sequence[Comparison]) -> Figure:
+    """Both panels of the paper's figure, with the LP bound and the designed codes added."""
+    figure = Figure(figsize=(7.6, 3.6), layout="constrained")
+    panels = (
+        (by_k1, "messages", "$K_1$", "(a) $(10,\\ 6{:}K_1,\\ 2{:}K_1+4)$"),
+        (by_t1, "colluding", "$T_1$", "(b) $(10,\\ T_1{:}2,\\ 2{:}6)$"),
+    )
+    for axes, (rows, varied, name, title) in zip(figure.subplots(1, 2), panels):
+        x = [getattr(parse_instance(row.instance).levels[0], varied) for row in rows]
+        for key, style in _CURVES.items():
+            axes.plot(x, [float(getattr(row, key)) for row in rows], linewidth=1.1, **style)
+        axes.set(xlabel=name, ylabel="rate", title=title, xticks=x)
+        axes.grid(color="0.9")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False, fontsize=9)
+    return figure
+
+
+def map_instances(k1: int, k2: int, servers: int) -> list[Instance]:
+    return [
+        Instance(servers, (Level(t1, k1), Level(t2, k2))) for t1 in range(1, servers + 1) for t2 in range(1, t1 + 1)
+    ]
+
+
+def capacity_map(rows: Sequence[Comparison]) -> Figure:
+    """What is settled over (T2/N, T1/N), and how wide the rest is."""
+    n, _, k1, _, k2 = parse_instance(rows[0].instance).two_level()
+    gaps = np.full((n, n), np.nan)
+    settled: dict[bool, list[tuple[float, float]]] = {True: [], False: []}
+    for row in rows:
+        _, t1, _, t2, _ = parse_instance(row.instance).two_level()
+        if row.capacity:
+            settled[row.settled_by_paper].append((t2 / n, t1 / n))
+        elif row.gap and row.lp_upper:
+            gaps[t1 - 1, t2 - 1] = 100 * row.gap / row.lp_upper
+    figure = Figure(figsize=(5.6, 4.6), layout="constrained")
+    axes = figure.subplots()
+    edges = (np.arange(n + 1) + 0.5) / n
+    colours = LinearSegmentedColormap.from_list("gap", ["#FDE3B8", "#E6862B", "#7A1F00"])
+    if not np.isnan(gaps).all():
+        mesh = axes.pcolormesh(edges, edges, gaps, cmap=colours, norm=Normalize(0), edgecolors="white", linewidth=0.5)
+        figure.colorbar(mesh, label="open: gap, in % of the LP bound")
+    handles = []
+    for by_paper, label, marker, colour in (
+        (True, "settled by the paper", "s", "0.55"),
+        (False, "settled here", "o", "#0072B2"),
+    ):
+        axes.plot(*np.reshape(settled[by_paper], (-1, 2)).T, marker, color=colour, markersize=min(9, 110 / n))
+        handles.append(Line2D([], [], linestyle="", marker=marker, color=colour, label=label))
+    axes.legend(handles=handles, loc="lower right", frameon=False)
+    axes.set(xlabel="$T_2/N$", ylabel="$T_1/N$", xlim=(edges[0], edges[-1]), ylim=(edges[0], edges[-1]), aspect="equal")
+    axes.set_title(f"Capacity for $K_1 = {k1}$, $K_2 = {k2}$, in steps of $1/{n}$")
+    return figure
+
+
+def hull_figure(corners: Sequence[tuple[Fraction, Fraction]], x_name: str, y_name: str) -> Figure:
+    """The region that the Shannon LP allows, with its corners."""
+    x, y = np.array(corners, dtype=float).T
+    right, top = (v.max() + 0.3 * (np.ptp(v) or abs(v.max()) or 1) for v in (x, y))
+    figure = Figure(figsize=(5, 4), layout="constrained")
+    axes = figure.subplots()
+    axes.fill([x[0], *x, right, right], [top, *y, y[-1], top], color="#DCEAF5", label="allowed by the LP")
+    axes.plot([x[0], *x, right], [top, *y, y[-1]], color="#0072B2")
+    axes.plot(x, y, "o", color="black", markersize=4)
+    for corner, place in zip(corners, zip(x, y)):
+        axes.annotate("({}, {})".format(*corner), place, xytext=(5, 5), textcoords="offset points", fontsize=9)
+    axes.set_xlim(right=right)
+    axes.set_ylim(top=top)
+    axes.set_xlabel(x_name, parse_math=False)
+    axes.set_ylabel(y_name, parse_math=False)
+    axes.legend(loc="upper right", facecolor="white", framealpha=1)
+    return figure

@@ -1,0 +1,92 @@
+"""One problem's bounds from both sides. All numbers are rates."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from problems import documents
+from problems.documents import Document
+from problems.errors import CheckError
+from problems.expressions import number_text
+
+_RATES = ("theorem_upper", "lp_upper", "ns", "nb", "designed", "best_lower", "vanishing_lower", "linear_upper")
+
+
+def _meeting(upper: Fraction | None, lower: Fraction | None) -> Fraction | None:
+    return upper if upper == lower else None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`status` is "ok", "timeout" or "failed"; `note` says why anything is missing.
+
+    `best_lower` and `capacity` are for zero error and all codes; vanishing error and linear codes stand apart.
+    """
+
+    instance: str
+    status: str = "ok"
+    theorem_upper: Fraction | None = None
+    lp_upper: Fraction | None = None
+    lp_optimal: bool = False
+    ns: Fraction | None = None
+    nb: Fraction | None = None
+    designed: Fraction | None = None
+    best_lower: Fraction | None = None
+    vanishing_lower: Fraction | None = None
+    linear_upper: Fraction | None = None
+    rests_on: dict[str, str] = field(default_factory=dict)  # for each lower bound
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        pairs = [
+            (self.best_lower, self.lp_upper),
+            (self.vanishing_lower, self.lp_upper),
+            (self.best_lower, self.linear_upper),
+        ]
+        for lower, upper in pairs:
+            if lower is not None and upper is not None and lower > upper:
+                raise CheckError(f"({self.instance}): the rate {lower} beats the converse {upper}, which must be a bug")
+
+    @property
+    def gap(self) -> Fraction | None:
+        return None if self.lp_upper is None or self.best_lower is None else self.lp_upper - self.best_lower
+
+    @property
+    def capacity(self) -> Fraction | None:
+        return _meeting(self.lp_upper, self.best_lower)
+
+    @property
+    def vanishing_capacity(self) -> Fraction | None:
+        return _meeting(self.lp_upper, self.vanishing_lower)
+
+    @property
+    def linear_capacity(self) -> Fraction | None:
+        return _meeting(self.linear_upper, self.best_lower)
+
+    @property
+    def settled_by_paper(self) -> bool:
+        return self.theorem_upper is not None and self.theorem_upper in (self.ns, self.nb)
+
+    def to_document(self) -> Document:
+        keys = ["instance", *_RATES[:6], "gap", "capacity"]
+        keys += ["vanishing_lower", "vanishing_capacity"] * (self.vanishing_lower is not None)
+        keys += ["linear_upper", "linear_capacity"] * (self.linear_upper is not None)
+        values = {key: getattr(self, key) for key in [*keys, "lp_optimal", "rests_on", "status", "note"]}
+        scope = {"linear_scope": "linear codes only"} if self.linear_upper is not None else {}
+        return {key: str(value) if isinstance(value, Fraction) else value for key, value in values.items()} | scope
+
+    @classmethod
+    def from_document(cls, document: Document) -> "Comparison":
+        texts = {key: documents.field(document, key, str) for key in ("instance", "status", "note")}
+        rates = {key: documents.rational(document[key], key) for key in _RATES if document.get(key) is not None}
+        rests_on = {key: documents.typed(v, str, key) for key, v in documents.field(document, "rests_on", dict).items()}
+        fields: Document = {**texts, **rates}
+        return cls(**fields, lp_optimal=documents.field(document, "lp_optimal", bool), rests_on=rests_on)
+
+    def _repr_latex_(self) -> str | None:
+        if self.lp_upper is None:
+            return None
+        upper = number_text(self.lp_upper, latex=True)
+        if self.capacity is not None:
+            return f"$C = {upper}$"
+        lower = "" if self.best_lower is None else number_text(self.best_lower, latex=True) + r" \le "
+        return rf"${lower}C \le {upper}$"

@@ -1,0 +1,1 @@
+"""Sweeps over ranges of two-level instances, stored as they arrive."""

@@ -1,0 +1,106 @@
+"""Running a sweep: a few tasks in flight at a time, each result stored before the next is awaited."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from exactlp.budget import Budget
+from pirbounds.comparison import Comparer, Options
+from pirbounds.results import Comparison
+from pirbounds.sweeps.ranges import Ranges, Values
+from pirbounds.sweeps.store import open_store
+from pirbounds.sweeps.workers import Workers, start_workers
+from problems.files import PathLike
+from problems.instance import Instance
+
+Group = list[Instance]
+
+
+def compare_group(group: Group, options: Options, time_limit: float | None) -> list[Comparison]:
+    """A row for each instance, whatever goes wrong with it."""
+    comparer, rows = Comparer(options, Budget()), []
+    for instance in group:
+        comparer.budget = Budget.of(time_limit)
+        try:
+            rows.append(comparer.compare(instance))
+        except TimeoutError:
+            rows.append(Comparison(str(instance), "timeout", note=f"ran out of time after {time_limit} s"))
+        except Exception as error:
+            rows.append(Comparison(str(instance), "failed", note=str(error) or type(error).__name__))
+    return rows
+
+
+def _results(
+    groups: Iterator[Group], work: Callable[[Group], list[Comparison]], workers: Workers, tick: Callable[[], None]
+) -> Iterator[list[Comparison]]:
+    """When a worker dies, the tasks lost with it run again one at a time, so that only a guilty one fails."""
+    flying: dict[Future[list[Comparison]], Group] = {}
+    lost: list[Group] = []
+    while True:
+        for group in islice(groups, 0 if lost else 2 * workers.count - len(flying)):
+            flying[workers.submit(partial(work, group))] = group
+        if not flying and not lost:
+            return
+        tick()
+        wait(flying, timeout=1, return_when=FIRST_COMPLETED)
+        for future in [future for future in flying if future.done()]:
+            group = flying.pop(future)
+            if future.cancelled() or future.exception():
+                lost.append(group)
+            else:
+                yield future.result()
+        while lost and not flying:
+            workers.recover()
+            group = lost.pop()
+            try:
+                rows = workers.submit(partial(work, group)).result()
+            except Exception as error:
+                workers.recover()
+                rows = [Comparison(str(i), "failed", note=f"its worker was lost: {error!r}") for i in group]
+            yield rows
+
+
+def sweep(
+    out: PathLike,
+    *,
+    servers: Values,
+    k2: Values,
+    t1: Values | None = None,
+    k1: Values | None = None,
+    t2: Values | None = None,
+    strict: bool = False,
+    options: Options | None = None,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry: bool = False,
+    progress: Callable[[str], None] | None = None,
+) -> dict[str, int]:
+    """Compare every instance in the ranges that `out` does not hold yet; return how many have each status.
+
+    `time_limit` is for each instance. Unless `jobs` is 1, a calling script needs `if __name__ == "__main__":`.
+    """
+    ranges, options = Ranges.of(servers, t1, k1, t2, k2, strict), options or Options(build_up_to=0)
+    settings = {
+        "vanishing_error": options.vanishing_error,
+        "linear": options.linear,
+        "build_up_to": options.build_up_to,
+    }
+    with start_workers(jobs, scheduler) as workers, open_store(Path(out), settings, retry) as store:
+        counts = Counter(store.done.get(str(i), "waiting") for group in ranges.groups() for i in group)
+        total = counts.total()
+        del counts["waiting"]
+
+        def tick() -> None:
+            if progress:
+                progress(f"{counts.total():,} of {total:,} instances")
+
+        remaining = ([i for i in group if str(i) not in store.done] for group in ranges.groups())
+        work = partial(compare_group, options=options, time_limit=time_limit)
+        for rows in _results(filter(None, remaining), work, workers, tick):
+            store.append(rows)
+            counts.update(row.status for row in rows)
+    return dict(counts)

@@ -1,0 +1,147 @@
+"""Comparisons as a terminal table, CSV, Markdown, LaTeX and JSON."""
+
+import csv
+import io
+import json
+import re
+from fractions import Fraction
+
+from pirbounds.results import Comparison
+from problems.errors import InputError, suggest
+from problems.expressions import number_text
+from problems.typesetting import csv_text, latex_text, markdown_text
+
+FORMATS = ("table", "csv", "markdown", "latex", "json")
+
+Cell = Fraction | str
+
+_TITLES = {
+    "instance": "instance",
+    "theorem_upper": "Theorem 1",
+    "lp_upper": "LP bound",
+    "ns": "NS",
+    "nb": "NB",
+    "designed": "designed",
+    "best_lower": "best lower",
+    "gap": "gap",
+    "capacity": "capacity",
+    "vanishing_lower": "lower (vanishing error)",
+    "vanishing_capacity": "capacity (vanishing error)",
+    "linear_upper": "upper (linear codes only)",
+    "linear_capacity": "capacity (linear codes only)",
+}
+_MARKS = {"checked plan": "p", "the paper's theorem": "t"}
+_LEGEND = (
+    "Rates. LP bounds rest on checked certificates. Lower bounds rest on a built and verified code or, if marked, "
+    "on (p) a checked plan and the design theorem, or (t) the paper's theorem."
+)
+
+
+class Table(list[Comparison]):
+    """A list of comparisons that can print itself."""
+
+    def render(self, format: str = "table") -> str:
+        if format not in FORMATS:
+            raise InputError(f"unknown format {format!r}; {suggest(format, FORMATS)}")
+        if format == "json":
+            return json.dumps([row.to_document() for row in self], indent=1) + "\n"
+        return {"table": self._terminal, "csv": self._csv, "markdown": self._markdown, "latex": self._latex}[format]()
+
+    def _keys(self) -> list[str]:
+        absent = [
+            prefix
+            for prefix, key in (("vanishing", "vanishing_lower"), ("linear", "linear_upper"))
+            if all(getattr(row, key) is None for row in self)
+        ]
+        return [key for key in _TITLES if not key.startswith(tuple(absent))]
+
+    def _cells(self, row: Comparison) -> list[tuple[Cell, str]]:
+        """Each cell with the mark of what it rests on."""
+
+        def cell(key: str) -> Cell:
+            value: Cell | None = getattr(row, key)
+            if key == "instance":
+                return f"({value})" if re.fullmatch(r"[\d,:]+", row.instance) else row.instance
+            if value is not None:
+                return value
+            if row.status != "ok":
+                return row.status if key == "capacity" else "-"
+            if key.endswith("capacity"):
+                return "open"
+            return "no code known" if key in ("best_lower", "designed") else "-"
+
+        def mark(key: str) -> str:
+            return next((m for start, m in _MARKS.items() if row.rests_on.get(key, "").startswith(start)), "")
+
+        return [(cell(key), mark(key)) for key in self._keys()]
+
+    def _notes(self) -> list[str]:
+        notes = [f"{row.instance}: {row.note}" for row in self if row.note]
+        unproved = [row.instance for row in self if row.lp_upper is not None and not row.lp_optimal]
+        return [_LEGEND, *notes, *(f"{name}: the LP bound is not proved optimal" for name in unproved)]
+
+    def _plain(self) -> list[list[str]]:
+        return [[f"{value} ({mark})" if mark else str(value) for value, mark in self._cells(row)] for row in self]
+
+    def _terminal(self) -> str:
+        import textwrap
+
+        from rich import box
+        from rich.console import Console
+        from rich.table import Table as RichTable
+        from rich.text import Text
+
+        table = RichTable(
+            *(_TITLES[key].replace(" (", "\n(") for key in self._keys()), box=box.SIMPLE_HEAD, pad_edge=False
+        )
+        for cells in self._plain():
+            table.add_row(*map(Text, cells))
+        output = io.StringIO()
+        Console(file=output, width=10**6, color_system=None, force_jupyter=False).print(table)  # numbers are never cut
+        lines = [line[1:].rstrip().replace("\u2500", "-") for line in output.getvalue().splitlines() if line.strip()]
+        return "\n".join([*lines, "", *(textwrap.fill(note, 100) for note in self._notes()), ""])
+
+    def _csv(self) -> str:
+        output, keys = io.StringIO(), self._keys()
+        writer = csv.writer(output, lineterminator="\n")
+        writer.writerow([*keys, "lp_optimal", "rests_on", "status", "note"])
+        for row in self:
+            bases = "; ".join(f"{key}: {basis}" for key, basis in row.rests_on.items())
+            values = [*(getattr(row, key) for key in keys), str(row.lp_optimal).lower(), bases, row.status, row.note]
+            writer.writerow(csv_text(value) if isinstance(value, str) else value for value in values)
+        return output.getvalue()
+
+    def _markdown(self, math: bool = False) -> str:
+        titles = [_TITLES[key] for key in self._keys()]
+        rows = [[markdown_text(cell) for cell in cells] for cells in self._plain()]
+        if math:
+            rows = [
+                [_math(v, mark) if isinstance(v, Fraction) else markdown_text(v) for v, mark in self._cells(r)]
+                for r in self
+            ]
+        lines = ["| " + " | ".join(cells) + " |" for cells in (titles, ["---"] * len(titles), *rows)]
+        return "\n\n".join(["\n".join(lines), *map(markdown_text, self._notes())]) + "\n"
+
+    def _latex(self) -> str:
+        keys = self._keys()
+        rows = [
+            [_math(v, mark) if isinstance(v, Fraction) else latex_text(v) for v, mark in self._cells(r)] for r in self
+        ]
+        head, *body = (" & ".join(cells) + r" \\[2pt]" for cells in ([_TITLES[key] for key in keys], *rows))
+        table = [
+            rf"\begin{{tabular}}{{l{'c' * (len(keys) - 1)}}}",
+            r"\hline",
+            head,
+            r"\hline",
+            *body,
+            r"\hline",
+            r"\end{tabular}",
+        ]
+        return "\n".join([*table, *(rf"\par{{\footnotesize {latex_text(note)}}}" for note in self._notes()), ""])
+
+    def _repr_markdown_(self) -> str:
+        return self._markdown(math=True)
+
+
+def _math(value: Fraction, mark: str) -> str:
+    return f"${number_text(value, latex=True)}" + (rf"^{{\mathrm{{({mark})}}}}$" if mark else "$")

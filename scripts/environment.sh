@@ -1,0 +1,18 @@
+# Sourced by `run` and `test`: makes .venv on first use, and again whenever pyproject.toml changes.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=$root/.venv
+
+prepare() { # $1: the extras to install, such as "[dev]", or nothing
+    local stamp=$venv/installed$1 wanted
+    wanted=$(echo "$root"; cat "$root/pyproject.toml")
+    [ -x "$venv/bin/pirbounds" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
+    local python=${PYTHON:-python3}
+    if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+        echo "pirbounds needs Python 3.11 or later; set PYTHON to one" >&2
+        exit 2
+    fi
+    echo "Installing into $venv ..." >&2
+    "$python" -m venv "$venv" >&2
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root$1" >&2
+    echo "$wanted" | tee "$venv/installed" >"$stamp"
+}
