@@ -139,7 +139,10 @@ def _rows(writer: _Writer, derivation: Derivation) -> tuple[list[tuple[str, str,
         rows.append((weight, writer.relation(form, line.fact.equality), writer.reason(line)))
     total = writer.math(writer.relation(combine([(1, derivation.form), (-derivation.slack, {ONE: 1})])))
     division = f" and dividing by {scale}" if scale > 1 else ""
-    return rows, f"Adding the lines with these weights{division} gives {total}."
+    ending = (
+        ", which implies the claim" if derivation.slack else "" if writer.pir else ": the claim, in joint entropies"
+    )
+    return rows, f"Adding the lines with these weights{division} gives {total}{ending}."
 
 
 def render(checked: Checked, format: str) -> str:

@@ -33,7 +33,7 @@ class Verdict:
 
 
 def prove(
-    claim: Statement | list[Statement],
+    claim: Statement | Sequence[Statement],
     *constraints: Statement,
     problem: EntropyProblem | None = None,
     solver: str | None = None,
@@ -41,7 +41,9 @@ def prove(
     progress: Callable[[str], None] | None = None,
 ) -> Verdict:
     """Whether the claim follows from Shannon's inequalities, the constraints and the `problem`, if one is given."""
-    problem, claims = problem_of(claim if isinstance(claim, list) else [claim], constraints, problem)
+    problem, claims = problem_of(
+        [claim] if isinstance(claim, str) or not isinstance(claim, Sequence) else claim, constraints, problem
+    )
     verdicts, certificate = prove_each(problem, claims, solver, Budget.of(time_limit, progress))
     return next((v for v in verdicts if not v.proved or v.vacuous), Verdict(True, certificate))
 

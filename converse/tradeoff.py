@@ -64,7 +64,9 @@ class _Boundary:
         if found.point and found.value is not None:
             point = Polymatroid(self.lp, found.point.x)
             self.points.add((point[self.x], point[self.y]))
-            self.proved[a, b] = (objective >= found.value + constant(objective), found.steps)
+            bound = found.value + constant(objective)
+            whole = bound.denominator
+            self.proved[a, b] = (whole * objective >= whole * bound, [(whole * w, step) for w, step in found.steps])
         return found
 
     def normals(self) -> list[tuple[int, int]]:

@@ -40,13 +40,20 @@ def solve(program: Program, budget: Budget = UNLIMITED, *, sparse: bool = False)
     if proposal.status == "infeasible":
         _refute(program, budget)
     try:
-        return _polish(Tableau(program, budget), lp, proposal.basis)
+        return _polish(Tableau(program, budget), lp, proposal.basis)[0]
     except SolverError:
         _refute(program, budget)
         raise
 
 
-def solve_rows(program: Program, chosen: Sequence[int], budget: Budget) -> Solution:
+def resume(program: Program, basis: Basis | None, budget: Budget) -> tuple[Solution, Basis]:
+    """As `solve` for a feasible program, from the basis of one with fewer columns; the final basis comes back too."""
+    if basis:
+        basis = Basis(np.pad(basis.columns, (0, program.columns - len(basis.columns))), basis.rows)
+    return _polish(Tableau(program, budget), FloatProgram.of(program), basis)
+
+
+def _solve_rows(program: Program, chosen: Sequence[int], budget: Budget) -> Solution:
     """The optimum under the chosen rows alone, with weights numbered as in the whole program."""
     try:
         solution = solve(replace(program, rows=[program.rows[i] for i in chosen]), budget)
@@ -68,7 +75,7 @@ def solve_by(solver: str, program: Program, budget: Budget) -> Solution:
     if proposal.status == "infeasible":
         return solve(program, budget)
     chosen = np.flatnonzero((abs(proposal.y) > 1e-9) | (lp.matrix() @ proposal.x < lp.lower + 1e-6)).tolist()
-    while (point := (solution := solve_rows(program, chosen, budget)).point) is not None:
+    while (point := (solution := _solve_rows(program, chosen, budget)).point) is not None:
         violated = [i for i, row in enumerate(program.rows) if not row.holds(point)]
         if not violated:
             break
@@ -88,7 +95,7 @@ def _refute(program: Program, budget: Budget) -> None:
     ]
     relaxed = Program(relax + 1, {relax: 1}, rows)
     lp = FloatProgram.of(relaxed)
-    solution = _polish(Tableau(relaxed, budget), lp, Highs(lp, SIMPLEX).solve(budget).basis)
+    solution, _ = _polish(Tableau(relaxed, budget), lp, Highs(lp, SIMPLEX).solve(budget).basis)
     if solution.value > 0:
         weights: dict[int, Fraction] = {}
         for position, weight in solution.weights.items():
@@ -97,7 +104,7 @@ def _refute(program: Program, budget: Budget) -> None:
         raise Infeasible(weights)
 
 
-def _polish(tableau: Tableau, lp: FloatProgram, basis: Basis | None) -> Solution:
+def _polish(tableau: Tableau, lp: FloatProgram, basis: Basis | None) -> tuple[Solution, Basis]:
     vertex = (basis and tableau.vertex(basis)) or tableau.vertex(tableau.slack_basis())
     assert vertex is not None  # the slack basis is never singular
     best: Solution | None = None
@@ -106,7 +113,7 @@ def _polish(tableau: Tableau, lp: FloatProgram, basis: Basis | None) -> Solution
         if not vertex.dual_faults:
             solution = tableau.solution(vertex)
             if solution.point is not None:
-                return solution
+                return solution, vertex.basis
             best = solution if best is None or solution.value > best.value else best
         if not refinements:
             vertex = tableau.pivot(vertex)
@@ -120,7 +127,7 @@ def _polish(tableau: Tableau, lp: FloatProgram, basis: Basis | None) -> Solution
         vertex = refined or vertex
     if best is None:
         raise SolverError("the solver's answer could not be made exact")
-    return best
+    return best, vertex.basis
 
 
 def _magnified(values: list[fmpq], scale: fmpq) -> Floats:

@@ -39,11 +39,15 @@ def image_format(path: PathLike) -> str:
     return suffix
 
 
-def save(figure: Figure, path: PathLike) -> None:
-    kind, output = image_format(path), io.BytesIO()
+def rendered(figure: Figure, kind: str) -> bytes:
+    output = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "pirbounds", "pdf.fonttype": 42}):
         figure.savefig(output, format=kind, dpi=200, metadata=_METADATA[kind])
-    write_atomic(path, output.getvalue())
+    return output.getvalue()
+
+
+def save(figure: Figure, path: PathLike) -> None:
+    write_atomic(path, rendered(figure, image_format(path)))
 
 
 def paper_figure(by_k1: Sequence[Comparison], by_t1: Sequence[Comparison]) -> Figure:

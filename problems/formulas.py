@@ -48,4 +48,4 @@ def symbolic_forms() -> ClosedForms:
         return sympy.Piecewise((terms, sympy.Eq(ratio, 1)), ((1 - ratio**terms) / (1 - ratio), True))
 
     n, t1, k1, t2, k2 = sympy.symbols("N T1 K1 T2 K2")
-    return _rates(t1 / n, k1, t2 / n, k2, geometric, sympy.Max)
+    return _rates(t1 / n, k1, t2 / n, k2, geometric, lambda a, b: sympy.Max(a, b, evaluate=False))

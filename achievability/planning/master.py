@@ -9,9 +9,9 @@ from achievability.planning.pricing import Pricer
 from achievability.planning.recipe import DESIRED, LENGTH, Balance, Kind, Levels, Recipe, Use, required
 from exactlp.budget import Budget, SolverError
 from exactlp.elimination import to_fmpq
-from exactlp.highs import SIMPLEX, FloatProgram, Highs
+from exactlp.highs import SIMPLEX, Basis, FloatProgram, Highs
 from exactlp.program import Program, Row
-from exactlp.solver import solve
+from exactlp.solver import resume
 from problems.errors import InputError, LimitError
 from problems.instance import Instance
 from problems.loading import as_problem
@@ -22,7 +22,7 @@ MAX_SIZE = 25_000
 def design_size(instance: Instance) -> int:
     """About the work of one pricing round: kinds of rows, and ways to take a block off a support."""
     sizes = instance.simplified().class_sizes
-    return prod(3 * (n + 1) * (n + 2) // 2 for n in sizes) // 30
+    return prod(3 * (n + 1) * (n + 2) // 2 for n in sizes) // 5
 
 
 def _lone_rows(levels: Levels) -> Iterable[Recipe]:
@@ -66,20 +66,21 @@ class _Master:
         rows = [Row(row, required(balance)) for row, balance in zip(terms, self.index)]
         return Program(len(self.columns), dict.fromkeys(range(len(self.columns)), self.levels.servers), rows)
 
-    def approach(self) -> None:
+    def approach(self) -> Basis | None:
         highs = Highs(FloatProgram.of(self.program()), {**SIMPLEX, "presolve": "off", "simplex_strategy": 4})
         while (proposal := highs.solve(self.budget)).status == "optimal":
             self.budget.report(f"designing: download {proposal.value:.6f} from {len(self.columns)} kinds of rows")
             priced = self.pricer.cheapest(dict(zip(self.index, proposal.y.tolist())), float, self.budget)
             added = self.add(recipe for cost, recipe in priced if cost < -1e-8 * self.levels.servers)
             if not added:
-                return
+                break
             highs.add_columns([self.levels.servers] * len(added), added)
+        return proposal.basis
 
-    def finish(self) -> tuple[dict[Recipe, Fraction], list[Recipe]]:
+    def finish(self, basis: Basis | None) -> tuple[dict[Recipe, Fraction], list[Recipe]]:
         """The exact optimum's rows, and every recipe met whose reduced cost there is zero."""
         while True:
-            solution = solve(self.program(), self.budget)
+            solution, basis = resume(self.program(), basis, self.budget)
             if solution.point is None:
                 raise SolverError("the design LP could not be solved exactly")
             weights = {i: to_fmpq(weight) for i, weight in solution.weights.items()}
@@ -106,8 +107,7 @@ def solve_design(instance: Instance, vanishing_error: bool, max_size: int | None
     lowest = instance.simplified().lowest_terms()
     master = _Master(Levels(lowest), vanishing_error, budget)
     master.add(_lone_rows(master.levels))
-    master.approach()
-    rows, alternatives = master.finish()
+    rows, alternatives = master.finish(master.approach())
     plan = Plan(lowest, rows, vanishing_error, tuple(alternatives))
     return plan if lowest == instance else plan.rescaled(instance)
 

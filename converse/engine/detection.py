@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 from exactlp.budget import Budget
 from problems.permutations import Permutation, action, members, orbit
 
 Fact = frozenset[tuple[int, Hashable]]  # labelled sets of points, as masks
 
-_ATTEMPTS = 1000  # candidates tried for each point and image; giving up loses speed, never soundness
+_ATTEMPTS = 200  # candidates tried for each point and image; giving up loses speed, never soundness
 
 
 def find_symmetries(count: int, facts: Iterable[Fact], budget: Budget) -> list[Permutation]:
@@ -40,11 +40,12 @@ def _pair_colours(count: int, facts: set[Fact]) -> list[list[int]]:
     kinds: dict[Hashable, int] = {}
     for fact in facts:
         shape = frozenset(Counter((mask.bit_count(), label) for mask, label in fact).items())
-        for mask, label in fact:
-            kind, points = kinds.setdefault((shape, mask.bit_count(), label), len(kinds)), members(mask)
-            for i in points:
-                for j in points:
+        for first in fact:
+            for second in fact if len(fact) == 2 else [first]:  # two sets are a dependency, whose direction matters
+                kind = kinds.setdefault((shape, first[0].bit_count(), first[1], first is second), len(kinds))
+                for i, j in product(members(first[0]), members(second[0])):
                     tallies[i][j][kind] += 1
+                    tallies[j][i][kind] += 1
     names: dict[Hashable, int] = {}
     return [[names.setdefault(frozenset(tally.items()), len(names)) for tally in row] for row in tallies]
 
@@ -53,16 +54,25 @@ def _candidates(colours: list[list[int]], point: int, image: int) -> Iterator[Pe
     """Colour-preserving permutations that fix all points before `point` and send it to `image`."""
     count = len(colours)
     yield tuple({point: image, image: point}.get(i, i) for i in range(count))
+    labels = _refined(colours, list(range(point + 1))), _refined(colours, [*range(point), image])
+    if sorted(labels[0]) != sorted(labels[1]):
+        return
     import networkx
     from networkx.algorithms.isomorphism import GraphMatcher
 
-    def graph(marked: int) -> "networkx.Graph[int]":
+    def graph(labels: list[int]) -> "networkx.Graph[int]":
         result: networkx.Graph[int] = networkx.Graph()
-        pinned = [*range(point), marked]
-        for i, row in enumerate(colours):
-            result.add_node(i, colour=(row[i], sorted(row), [(i == p, row[p]) for p in pinned]))
+        result.add_nodes_from((i, {"colour": label}) for i, label in enumerate(labels))
         result.add_edges_from((i, j, {"colour": colours[i][j]}) for i, j in combinations(range(count), 2))
         return result
 
-    for mapping in GraphMatcher(graph(point), graph(image), dict.__eq__, dict.__eq__).isomorphisms_iter():
+    for mapping in GraphMatcher(graph(labels[0]), graph(labels[1]), dict.__eq__, dict.__eq__).isomorphisms_iter():
         yield tuple(mapping[i] for i in range(count))
+
+
+def _refined(colours: list[list[int]], pinned: list[int]) -> list[int]:
+    """Labels by colour refinement, which spare the matcher its hopeless searches."""
+    labels = [hash((row[i], pinned.index(i) + 1 if i in pinned else 0)) for i, row in enumerate(colours)]
+    for _ in range(4):
+        labels = [hash((label, *sorted(zip(row, labels)))) for label, row in zip(labels, colours)]
+    return labels

@@ -7,7 +7,6 @@ nearly determine its own, and sooner if few variables generate it.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +19,10 @@ from exactlp.generation import generate, pulled_down
 from exactlp.highs import Basis, Flags, Floats
 from exactlp.interior import centre
 
+_SEED = 0
 _CENTRE_ROWS = 60_000  # sampled when a central point is wanted
-_FIRST_ALLOWANCE = 6e6  # of work, in pairs of sets
-_MOST_PAIRS = 40e6  # in one round, which bounds the memory
+_LEAST_GROWTH, _GROWTH = 25, 1 / 6  # sets added in a round, and their part of the family
+_LARGEST_ROUND = 4e7  # of work, counted in pairs of sets; it bounds the memory
 
 
 class Relaxation(NamedTuple):
@@ -38,7 +38,7 @@ class Relaxation(NamedTuple):
 class Families:
     def __init__(self, task: Task, budget: Budget) -> None:
         self.task, self.budget, self.reduction = task, budget, task.reduction
-        reduction, self.random = task.reduction, np.random.default_rng(0)
+        reduction, self.random = task.reduction, np.random.default_rng(_SEED)
         self.depth = np.full(reduction.columns, 99)  # the fewest variables that generate each column's set
         self.core = np.zeros(reduction.columns, dtype=bool)
         self.core[task.mentioned()] = True
@@ -46,20 +46,27 @@ class Families:
             np.minimum.at(self.depth, table, np.bitwise_count(np.arange(len(table), dtype=np.int32)).astype(int))
             self.core[table[[-1, *(given for given, _ in scope.dependencies)]]] = True
         self.core |= self.depth <= 1
+        self.best, self.proved = -np.inf, self.core
         a, b, c, d = reduction.elemental.columns.T.astype(np.int64)
         edges = np.unique(np.concatenate([a << 32 | d, b << 32 | d, c << 32 | a]))
         self.above, self.below = edges >> 32, edges & 0xFFFFFFFF
 
     def relaxations(self) -> Iterator[Relaxation]:
-        """Without end. Growth is guided by a vertex or by a central point, in turn; each suits some problems.
+        """Without end, from two families in turn: some problems need a vertex as the guide, others a central point."""
+        searches, work = [self._search(central=False), self._search(central=True)], [0.0, 0.0]
+        while True:
+            turn = int(work[0] > 2 * work[1])  # the vertex suits more problems
+            relaxation = next(searches[turn])
+            work[turn] += relaxation.work
+            yield relaxation._replace(work=sum(work))
 
-        Each attempt starts again from the sets of the best proof so far, and later ones may run longer.
-        """
-        best, proved, total, own = -np.inf, self.core, 0.0, len(self.task.rows)
-        for attempt in count():
-            family, basis, work = self.core | proved, None, 0.0
+    def _search(self, central: bool) -> Iterator[Relaxation]:
+        """Grow a family; when it gets too large, start again from the sets of the best proof so far."""
+        own = len(self.task.rows)
+        while True:
+            family, basis = self.core | self.proved, None
             working = self.reduction.elemental.select(np.zeros(0, dtype=int))
-            while work < _FIRST_ALLOWANCE * 3 ** (attempt // 2):
+            while True:
                 found, outward, pairs = self._pairs(family)
                 pool = working.joined(found)
                 lp = self.task.floats(pool)
@@ -68,21 +75,19 @@ class Families:
                 proposal, rows = generate(pulled_down(lp), np.arange(own + len(working.columns)), basis, self.budget)
                 rows = np.union1d(rows, np.arange(own))
                 working = pool.select(rows[own:] - own)
-                spent = 3e4 + pairs + 100 * len(rows) + attempt % 2 * 30 * min(len(found.columns), _CENTRE_ROWS)
-                work, total = work + spent, total + spent
+                work = 3e4 + pairs + len(rows) ** 2 / 4 + central * 100 * min(len(found.columns), _CENTRE_ROWS)
                 if proposal.status != "optimal" or not proposal.basis:
-                    yield Relaxation(np.inf, np.zeros(len(family)), working, found, total)
+                    yield Relaxation(np.inf, np.zeros(len(family)), working, found, work)
                     break
                 basis = Basis(proposal.basis.columns, proposal.basis.rows[rows])
                 value = float(lp.cost @ proposal.x)
-                yield Relaxation(value, proposal.x, working, found, total)
-                if value > best + 1e-6:
-                    best, proved = value, np.zeros_like(family)
-                    proved[working.columns[proposal.y[rows[own:]] > 1e-4]] = True
-                if family.all() or pairs > _MOST_PAIRS:
+                if value > self.best + 1e-6:
+                    self.best, self.proved = value, np.zeros_like(family)
+                    self.proved[working.columns[proposal.y[rows[own:]] > 1e-4]] = True
+                yield Relaxation(value, proposal.x, working, found, work)
+                if family.all() or work > _LARGEST_ROUND:
                     break
-                guide = self._centre(family, working, found) if attempt % 2 else proposal.x
-                family = self._grown(family, guide, outward)
+                family = self._grown(family, self._centre(family, working, found) if central else proposal.x, outward)
 
     def _pairs(self, family: Flags) -> tuple[Shannon, Masks, int]:
         """The rows inside the family; the rows with one set outside it, which comes last; and the pairs tried."""
@@ -130,5 +135,5 @@ class Families:
         score = (upper - lower + floor) * self.depth * (1 + 0.2 * self.random.random(len(x)))
         candidates = np.flatnonzero(~family)
         grown = family.copy()
-        grown[candidates[np.argsort(score[candidates])[: max(30, int(family.sum()) // 5)]]] = True
+        grown[candidates[np.argsort(score[candidates])[: max(_LEAST_GROWTH, int(family.sum() * _GROWTH))]]] = True
         return grown

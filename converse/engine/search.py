@@ -14,6 +14,7 @@ from exactlp.budget import Budget, SolverError
 from exactlp.highs import Floats, approximate
 
 _SMALL_ROWS = 5_000  # an LP up to this size is solved whole
+_MEDIUM_ROWS = 25_000  # and up to this size too, unless a short search settles it
 _MERGED_COLUMNS = 500  # a guess that leaves more is not tried
 _DENSE_COLUMNS = 20_000  # the most for interior point on the whole LP, which then needs 2 GB
 _MOST_WORK = 6e8  # before the search gives up on optimality; some minutes
@@ -49,7 +50,9 @@ class Search:
                 self._whole(solver)
             else:
                 self._families()
-                if not self.done and self.task.reduction.columns <= _DENSE_COLUMNS:
+                if not self.done and len(elemental.columns) <= _MEDIUM_ROWS:
+                    self._whole(None)
+                elif not self.done and self.task.reduction.columns <= _DENSE_COLUMNS:
                     self._interior()
         except TimeoutError:
             self.timed_out = True
@@ -87,7 +90,8 @@ class Search:
         from converse.engine.family import Families
 
         columns = self.task.reduction.columns
-        allowance = min(_MOST_WORK, 1e6 + columns**2 * 3)  # about what interior point would take
+        rows = len(self.task.reduction.elemental.columns)
+        allowance = 5e5 if rows <= _MEDIUM_ROWS else min(_MOST_WORK, 5 * columns**2)  # about what the whole LP takes
         best, stalled = -math.inf, 0
         for relaxation in Families(self.task, self.budget).relaxations():
             if relaxation.value > best + 1e-6:

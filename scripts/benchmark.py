@@ -1,0 +1,166 @@
+#!/usr/bin/env python3
+"""Time whole commands, each in its own process with its peak memory, beside their baselines. Prints Markdown."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+BASELINES = str(Path(__file__).with_name("baselines.py"))
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float  # of the largest process
+    output: Any  # the JSON printed, or None
+
+
+Line = tuple[str, Run, str]
+
+
+def measure(*command: object, repeats: int = 1, cap: float = 900) -> Run:
+    """The median run."""
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        with subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+            timer = threading.Timer(cap, process.kill)
+            timer.start()
+            output = process.stdout.read() if process.stdout else b""
+            usage = os.wait4(process.pid, 0)[2]
+            timer.cancel()
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        runs.append(
+            Run(
+                time.perf_counter() - start,
+                megabytes,
+                json.loads(output.splitlines()[-1]) if output.endswith(b"}\n") else None,
+            )
+        )
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def tool(*arguments: object, repeats: int = 1) -> Run:
+    run = measure(sys.executable, "-m", "pirbounds", *arguments, "--json", repeats=repeats)
+    if run.output is None:
+        sys.exit(f"pirbounds {' '.join(map(str, arguments))} failed")
+    return run
+
+
+def bound(instance: str, *extra: str, repeats: int = 1) -> Line:
+    run = tool("bound", instance, *extra, repeats=repeats)
+    rate = run.output["rate_upper"]
+    value = f"rate <= {rate}" if len(rate) < 20 else f"a rate of {len(rate)} characters"
+    return f"`{' '.join(['bound', instance, *extra])}`", run, value + ", LP optimum" * run.output["optimal"]
+
+
+def versus(line: Line, name: str, baseline: Run) -> Iterator[Line]:
+    finished = baseline.output is not None
+    ratio = f"{'' if finished else 'over '}{baseline.seconds / line[1].seconds:.1f} times as long"
+    yield line
+    yield f"baseline: {name}", baseline, ratio if finished else f"stopped unfinished; {ratio}"
+
+
+def startup(_: argparse.Namespace) -> Iterator[Line]:
+    imports = measure(sys.executable, "-c", "import highspy, numpy, flint", repeats=15)
+    yield "`import highspy, numpy, flint`", imports, ""
+    for instance in ("3,2:2,1:3", "1000,600:2,200:6"):
+        name, run, result = bound(instance, repeats=15)
+        yield name, run, f"{result}; {run.seconds / imports.seconds:.2f} times the imports"
+
+
+def converses(_: argparse.Namespace) -> Iterator[Line]:
+    grid = measure(sys.executable, BASELINES, "grid")
+    yield "the standard grid's converses, one core", grid, f"{grid.output['optimal']} LP optima certified"
+    counts = measure(sys.executable, BASELINES, "counts", "20,10:10,4:20")
+    yield from versus(bound("20,10:10,4:20", repeats=3), "its count LP, in floats by `ipx`", counts)
+    yield from map(bound, ["100,60:20,20:40", "5,4:2,3:4,2:6,1:8", "example:asymmetric.toml"])
+    for instance in ("3,2:3,1:4", "4,2:3,1:4"):
+        yield bound(instance, "--linear")
+
+
+def codes(arguments: argparse.Namespace) -> Iterator[Line]:
+    run = tool("code", "10,6:8,2:12", "--scheme", "designed")
+    yield "the plan for (10,6:8,2:12)", run, f"rate {run.output['rate']}"
+    files = [arguments.scratch / name for name in "abc"]
+    for file in files:
+        file.write_bytes(os.urandom(10**7))
+    run = tool("retrieve", "3,2:2,1:3", "--index", 2, "--out", arguments.scratch / "got", *files)
+    intact = (arguments.scratch / "got").read_bytes() == files[1].read_bytes()
+    result = f"{run.output['downloaded_bytes']:,} bytes downloaded, file {'intact' if intact else 'DAMAGED'}"
+    yield "`retrieve 3,2:2,1:3`, 3 files of 10 MB", run, result
+
+
+def sweeps(arguments: argparse.Namespace) -> Iterator[Line]:
+    runs: list[Run] = []
+    for servers in (6, 13):
+        ranges = ["--servers", f"2..{servers}", "--k2", "3..6", "--strict"]
+        runs.append(run := tool("sweep", *ranges, "--jobs", 2, "--out", arguments.scratch / f"{servers}.jsonl"))
+        more, longer = run.output["ok"] / runs[0].output["ok"], run.seconds / runs[0].seconds
+        scale = f"; {more:.1f} times as many in {longer:.1f} times as long"
+        yield f"`sweep {' '.join(ranges)}`, 2 cores", run, f"{run.output['ok']:,} instances" + scale * (len(runs) > 1)
+
+
+def prover(arguments: argparse.Namespace) -> Iterator[Line]:
+    def proving(name: str, *statements: str) -> Line:
+        run = tool("prove", *statements, repeats=3)
+        return f"`prove`: {name}", run, "proved" if run.output["proved"] else "counterexample"
+
+    for n in (11, 16):
+        names = [f"X{i}" for i in range(n)]
+        terms = " + ".join(f"H({','.join(other for other in names if other != name)})" for name in names)
+        line = proving(f"Han's inequality, n = {n}", f"{terms} >= {n - 1} H({','.join(names)})")
+        if n == 11 and arguments.psitip:
+            run = measure(arguments.psitip, BASELINES, "psitip", n)
+            if run.output is None or not run.output["proved"]:
+                sys.exit("PSITIP did not prove Han's inequality")
+            yield from versus(line, f"PSITIP ({run.output['seconds']:.1f} s of it after its import)", run)
+        else:
+            yield line
+    chain = "/".join(f"X{i}" for i in range(12))
+    yield proving("I(X0;X11) <= I(X3;X5) on a Markov chain of 12, no symmetry", "I(X0;X11) <= I(X3;X5)", chain)
+    yield proving("the reverse of that", "I(X0;X11) >= I(X3;X5)", chain)
+
+
+def cai(arguments: argparse.Namespace) -> Iterator[Line]:
+    for name in ("PIR3x2", "RG5x4x4", "cds7x7", "PIR4x2") if arguments.samples else ():
+        path, mode = arguments.samples / f"PD_{name}.pd", ["--prove"] * (name == "cds7x7")
+        run = tool("solve", path, *mode, "--time-limit", 600)
+        result = f"proved: {run.output['proved']}" if mode else f"{run.output['status']}: {run.output['lower_bound']}"
+        baseline = measure(sys.executable, BASELINES, "whole", path, cap=arguments.cap)
+        yield from versus(
+            (f"`{' '.join(['solve', path.name, *mode])}`", run, result),
+            "its whole reduced LP, in floats by `ipx`",
+            baseline,
+        )
+
+
+SECTIONS: dict[str, Callable[[argparse.Namespace], Iterator[Line]]] = {
+    section.__name__: section for section in (startup, converses, codes, sweeps, prover, cai)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS))
+    parser.add_argument("--samples", type=Path, help="a folder with the CAI toolbox's PD_*.pd files")
+    parser.add_argument("--psitip", help="the Python of an environment that has PSITIP")
+    parser.add_argument("--cap", type=float, default=120, help="seconds after which a CAI baseline is stopped")
+    arguments = parser.parse_args()
+    print("| case | seconds | peak MB | result |\n| --- | ---: | ---: | --- |")
+    with tempfile.TemporaryDirectory() as scratch:
+        arguments.scratch = Path(scratch)
+        for section in arguments.only:
+            for name, run, result in SECTIONS[section](arguments):
+                print(f"| {name} | {run.seconds:.2f} | {run.megabytes:.0f} | {result} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

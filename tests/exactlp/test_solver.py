@@ -1,0 +1,75 @@
+import time
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from exactlp import solver
+from exactlp.budget import UNLIMITED, Budget
+from exactlp.highs import FloatProgram
+from exactlp.interior import centre
+from exactlp.interrupt import interruptibly
+from exactlp.program import Infeasible, Program, Row
+
+entries = st.integers(-3, 3)
+rows = st.builds(Row, st.dictionaries(st.integers(0, 3), entries), entries, st.booleans())
+programs = st.builds(
+    Program, st.just(4), st.dictionaries(st.integers(0, 3), st.integers(0, 4)), st.lists(rows, min_size=1, max_size=5)
+)
+
+
+def assert_dual(program, cost, weights, value):
+    assert all(weight > 0 or program.rows[i].equality for i, weight in weights.items())
+    assert sum(weight * program.rows[i].rhs for i, weight in weights.items()) == value
+    for column in range(program.columns):
+        assert sum(weight * program.rows[i].terms.get(column, 0) for i, weight in weights.items()) <= cost.get(
+            column, 0
+        )
+
+
+def assert_optimal(program, solution):
+    assert_dual(program, program.cost, solution.weights, solution.value)
+    assert min(solution.point) >= 0 and all(row.holds(solution.point) for row in program.rows)
+    assert sum(value * solution.point[column] for column, value in program.cost.items()) == solution.value
+
+
+@settings(max_examples=150)
+@given(programs, st.booleans())
+def test_every_answer_comes_with_its_proof(program, pivots_alone):
+    with pytest.MonkeyPatch.context() as patch:
+        if pivots_alone:
+            patch.setattr(solver, "_REFINEMENTS", 0)
+            patch.setattr("exactlp.highs.Highs._basis", lambda _: None)
+        try:
+            assert_optimal(program, solver.solve(program))
+        except Infeasible as proof:
+            assert_dual(program, {}, proof.weights, 1)
+
+
+@pytest.mark.parametrize("tiny", [Fraction(1, 10**12), Fraction(1, 10**400)])
+def test_differences_below_the_tolerance_decide(tiny):
+    program = Program(2, {0: 1 + tiny, 1: 1}, [Row({0: 1, 1: 1}, 1), Row({0: 1}, tiny)])
+    assert solver.solve(program).value == 1 + tiny**2
+    with pytest.raises(Infeasible):
+        solver.solve(Program(1, {0: 1}, [Row({0: 1}, 1 + tiny), Row({0: -1}, -1)]))
+
+
+@pytest.mark.parametrize("columns", [30, 500])
+def test_interior_point_agrees_with_scipy(columns):
+    random = np.random.default_rng(0)
+    matrix = np.zeros((4 * columns, columns), dtype=int)
+    for row in matrix:
+        row[random.choice(columns, 3, replace=False)] = (2, 1, -1)
+    program = Program(
+        columns, dict.fromkeys(range(columns), 1), [Row({j: r[j] for j in r.nonzero()[0]}, 1) for r in matrix]
+    )
+    expected = linprog(np.ones(columns), -matrix, -np.ones(len(matrix))).fun
+    assert centre(FloatProgram.of(program), UNLIMITED).value == pytest.approx(expected)
+
+
+def test_work_that_ignores_the_clock_is_left_behind():
+    with pytest.raises(TimeoutError):
+        interruptibly(lambda: time.sleep(600), Budget.of(0.01))

@@ -1,0 +1,167 @@
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pirbounds import read_sweep
+from pirbounds.sweeps.ranges import Ranges
+from pirbounds.sweeps.running import _results
+from pirbounds.sweeps.workers import start_workers
+from problems import parse, standard_grid
+from tests.strategies import small_instances
+
+SMALL = ["sweep", "--servers", "2..4", "--k2", "3", "--strict", "--out", "r.jsonl"]
+LARGER = ["sweep", "--servers", "2..5", "--k2", "3..4", "--strict", "--out", "r.jsonl"]
+
+
+def stored(path="r.jsonl"):
+    return Path(path).read_text().splitlines()[1:] if Path(path).exists() else []
+
+
+def assert_complete(count):
+    rows = read_sweep("r.jsonl")
+    assert len(stored()) == len(rows) == count and {row.status for row in rows} == {"ok"}
+
+
+@given(st.sets(st.integers(1, 8), min_size=1), st.sets(st.integers(1, 8)))
+def test_groups_hold_each_instance_once_and_each_ratio_once(servers, t1):
+    groups = list(Ranges.of(servers, t1 | {1}, None, None, 2, False).groups())
+    wanted = [
+        i
+        for i in small_instances(8, 2)
+        if i.servers in servers and i.levels[0].colluding in t1 | {1} and i.messages == 2
+    ]
+    assert sorted(str(i) for group in groups for i in group) == sorted(map(str, wanted))
+    assert len(groups) == len({instance.lowest_terms() for instance in wanted})
+
+
+def test_the_standard_grid_as_ranges():
+    groups = Ranges.of("2..6", None, None, None, "3-6", True).groups()
+    assert {instance for group in groups for instance in group} == set(standard_grid())
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda data: data[:-40],
+        lambda data: data[:-1],
+        lambda data: data + b"\0" * 50,
+        lambda data: data.decode().replace("\n", "\r\n").encode("utf-16"),
+    ],
+)
+def test_resuming_after_a_torn_record_or_an_editor(cli, damage):
+    cli(*SMALL, "--jobs", 1)
+    whole = Path("r.jsonl").read_bytes()
+    Path("r.jsonl").write_bytes(damage(whole))
+    assert cli(*SMALL, "--jobs", 1, "--json").json["ok"] == 10
+    assert Path("r.jsonl").read_bytes() == whole
+
+
+def test_timeouts_and_failures_are_rows(cli):
+    assert cli(*SMALL, "--jobs", 1, "--time-limit", 1e-9, "--json").json["timeout"] == 10
+    assert "ran out of time" in cli("table", "r.jsonl").out
+    assert cli(*SMALL, "--jobs", 1, "--retry", "--max-size", 1, "--json").json["failed"] == 10
+    cli(*SMALL, "--jobs", 1, "--retry")
+    assert_complete(10)
+    assert [row["instance"] for row in cli("table", "r.jsonl", "--open", "--json").json] == ["4,3:2,2:3"]
+
+
+def unused_address():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+@pytest.mark.parametrize(
+    ("extra", "cause"),
+    [
+        (["--servers", "6..2"], "runs backwards"),
+        (["--k2", "three"], "k2: 'three' is not a range"),
+        (["--t1", "0..2"], "at least 1"),
+        (["--t1", "9"], "the sweep is empty"),
+        (["--servers", "1..9999"], "past the limit"),
+        (["--linear"], "made with the settings"),
+        (["--scheduler"], "cannot reach the Dask scheduler"),
+    ],
+)
+def test_refusals_leave_results_untouched(cli, extra, cause):
+    cli(*SMALL, "--jobs", 1)
+    before = Path("r.jsonl").read_bytes()
+    result = cli(*SMALL, *extra, *[unused_address()] * (extra == ["--scheduler"]))
+    assert result.status == 2 and cause in result.err and Path("r.jsonl").read_bytes() == before
+
+
+def test_someone_elses_file_is_left_alone(cli):
+    Path("r.jsonl").write_text("my notes")
+    assert "not a sweep" in cli(*SMALL).err and Path("r.jsonl").read_text() == "my notes"
+
+
+@contextmanager
+def running(*arguments):
+    with subprocess.Popen(
+        [sys.executable, "-m", *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_for_rows(process, count):
+    while len(stored()) < count:
+        assert process.poll() is None
+        time.sleep(0.01)
+
+
+def test_a_killed_sweep_resumes_and_leaves_no_workers(cli):
+    with running("pirbounds", *LARGER, "--jobs", "2") as process:
+        wait_for_rows(process, 3)
+        children = psutil.Process(process.pid).children()
+        process.kill()
+    cli(*LARGER, "--jobs", 1)
+    assert_complete(60)
+    assert all(not child.is_running() or child.status() == "zombie" for child in children)
+
+
+def test_a_lost_local_worker_loses_nothing(cli):
+    with running("pirbounds", *LARGER, "--jobs", "2") as process:
+        wait_for_rows(process, 3)
+        psutil.Process(process.pid).children()[-1].kill()
+        assert process.wait() == 0
+    assert_complete(60)
+
+
+def test_a_task_that_always_kills_its_worker_becomes_a_row():
+    class Fatal(list):
+        def __reduce__(self):
+            return os._exit, (1,)
+
+    with start_workers(2, None) as workers:
+        batches = list(_results(iter([["a"], Fatal([parse("2,1:2")]), ["b"]]), list, workers, lambda: None))
+    assert sorted(getattr(row, "status", row) for (row,) in batches) == ["a", "b", "failed"]
+
+
+def test_a_dask_cluster_that_loses_a_worker(cli):
+    address = unused_address()
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+        stack.enter_context(running("distributed.cli.dask_scheduler", "--port", address.split(":")[-1], *local))
+        worker = ("distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny", *local)
+        doomed, _ = (stack.enter_context(running(*worker)) for _ in range(2))
+        from distributed import Client
+
+        with Client(address, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        process = stack.enter_context(running("pirbounds", *LARGER, "--scheduler", address))
+        wait_for_rows(process, 3)
+        doomed.kill()
+        assert process.wait() == 0
+    assert_complete(60)

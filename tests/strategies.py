@@ -1,0 +1,69 @@
+"""Random problems for the property tests."""
+
+from hypothesis import strategies as st
+
+from problems import Instance, Pattern, Requirement
+
+
+@st.composite
+def instances(draw, servers=4, messages=4, levels=2):
+    n = draw(st.integers(2, servers))
+    colluding = sorted(draw(st.lists(st.integers(1, n), min_size=levels, max_size=levels)), reverse=True)
+    counts = sorted(draw(st.lists(st.integers(1, messages), min_size=levels, max_size=levels)))
+    return Instance(n, tuple(zip(colluding, counts)))
+
+
+def coalitions(servers):
+    return st.lists(st.frozensets(st.integers(1, servers), min_size=1, max_size=3), min_size=1, max_size=4).map(tuple)
+
+
+@st.composite
+def patterns(draw):
+    n, k = draw(st.integers(2, 3)), draw(st.integers(2, 3))
+    requirement = st.builds(
+        Requirement, st.frozensets(st.integers(1, k), min_size=2), coalitions(n) | st.integers(1, n)
+    )
+    lengths = draw(st.just(()) | st.tuples(*[st.integers(1, 2)] * k))
+    weights = draw(st.none() | st.lists(st.integers(0, 2), min_size=n, max_size=n).filter(any))
+    shares = weights and tuple(f"{weight}/{sum(weights)}" for weight in weights)
+    return Pattern(n, k, tuple(draw(st.lists(requirement, min_size=1, max_size=3))), lengths, shares)
+
+
+def small_instances(servers, messages):
+    """Every two-level instance up to these sizes, the degenerate ones too."""
+    return [
+        Instance(n, ((t1, k1), (t2, k2)))
+        for n in range(1, servers + 1)
+        for t1 in range(1, n + 1)
+        for t2 in range(1, t1 + 1)
+        for k2 in range(1, messages + 1)
+        for k1 in range(1, k2 + 1)
+    ]
+
+
+def places(document, path=()):
+    """The path to every value in a JSON document."""
+    children = (
+        document.items() if isinstance(document, dict) else enumerate(document) if isinstance(document, list) else ()
+    )
+    return [place for key, child in children for place in [(*path, key), *places(child, (*path, key))]]
+
+
+JUNK = st.sampled_from(
+    [None, -1, 0, 1, 2, 10**30, 1.5, True, "", "x", "1/0", "W9", [], [[]], [0], ["W1"], {}, {"a": 1}]
+)
+
+
+def damaged(document, data):
+    """A copy with one value replaced or removed."""
+    import copy
+
+    result = parent = copy.deepcopy(document)
+    *path, last = data.draw(st.sampled_from(places(document)))
+    for key in path:
+        parent = parent[key]
+    if data.draw(st.integers(0, 4)):
+        parent[last] = data.draw(JUNK)
+    else:
+        del parent[last]
+    return result
