@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import combinations
+from itertools import product
+from math import gcd
 from typing import NamedTuple
 
 import numpy as np
 
 from achievability.gf import Matrix
+from achievability.limits import MAX_LENGTH
 from problems.instance import Instance, Level
-from problems.pattern import Problem
+from problems.pattern import Pattern, Problem
 
-_MOST_SERVERS = 12  # up to which every subset of the servers is tried
+_MOST_WEIGHTINGS = 4096
 
 
 class Cover(NamedTuple):
-    """The instance's servers and messages are these of the problem. No instance: these servers need no privacy."""
+    """Who plays the instance's servers and messages; a server may play several. No instance: no privacy is needed."""
 
     instance: Instance | None
     servers: range | tuple[int, ...]
@@ -25,11 +27,11 @@ class Cover(NamedTuple):
     def embedded(self, templates: list[Matrix], problem: Problem) -> list[list[Matrix]]:
         """The instance's templates, for each of its desired messages, as the problem's."""
         order = np.argsort(self.messages)
-        result = []
-        for own in (templates[k] for k in order):
-            answers = dict(zip(self.servers, own[:, order]))
-            result.append([answers.get(n, own[0, :, :0]) for n in range(1, problem.servers + 1)])
-        return result
+        played = [np.flatnonzero(np.array(self.servers) == n) for n in range(1, problem.servers + 1)]
+        return [
+            [np.concatenate([own[0, :, :0], *own[roles]], axis=1) for roles in played]
+            for own in (templates[k][:, order] for k in order)
+        ]
 
 
 def _coarsenings(instance: Instance) -> Iterator[Instance]:
@@ -41,20 +43,30 @@ def _coarsenings(instance: Instance) -> Iterator[Instance]:
         yield Instance(instance.servers, (high, low))
 
 
+def _weightings(problem: Pattern) -> Iterator[tuple[int, ...]]:
+    """How many of the instance's servers each real one plays: every subset, then a few small multiples."""
+    usable = [not problem.shares or problem.shares[n] > 0 for n in range(problem.servers)]
+    if 2 ** sum(usable) > _MOST_WEIGHTINGS:
+        yield tuple(map(int, usable))
+        return
+    top = max(w for w in range(1, 5) if (w + 1) ** sum(usable) <= _MOST_WEIGHTINGS)
+    for weights in sorted(product(*(range(top * use + 1) for use in usable)), key=lambda w: (max(w) > 1, sum(w))):
+        if max(weights) == 1 or (gcd(*weights) == 1 and sum(weights) ** problem.messages <= MAX_LENGTH):
+            yield weights
+
+
 def covers(problem: Problem) -> list[Cover]:
-    everyone, messages = range(1, problem.servers + 1), tuple(range(1, problem.messages + 1))
+    messages = tuple(range(1, problem.messages + 1))
     if isinstance(problem, Instance):
+        everyone = range(1, problem.servers + 1)
         return [Cover(instance, everyone, messages, Fraction(1)) for instance in _coarsenings(problem)]
-    usable = tuple(n for n in everyone if not problem.shares or problem.shares[n - 1])
-    sizes = range(1, len(usable) + 1) if len(usable) <= _MOST_SERVERS else [len(usable)]
     best: dict[Instance | None, Cover] = {}
-    for servers in (subset for size in sizes for subset in combinations(usable, size)):
+    for weights in _weightings(problem):
+        servers = tuple(n for n, weight in enumerate(weights, 1) for _ in range(weight))
         efficiency = sum(problem.lengths) / (problem.messages * max(problem.lengths))
         if problem.shares:
-            efficiency *= len(servers) * min(problem.shares[n - 1] for n in servers)
-        strengths = [
-            (r.messages, r.largest_among(frozenset(servers))) for r in problem.requirements if len(r.messages) > 1
-        ]
+            efficiency *= len(servers) * min(share / weight for share, weight in zip(problem.shares, weights) if weight)
+        strengths = [(r.messages, r.heaviest(weights)) for r in problem.requirements if len(r.messages) > 1]
         needs = {m: max((t for members, t in strengths if m in members), default=0) for m in messages}
         order = tuple(sorted(messages, key=needs.__getitem__, reverse=True))
         counts = {t: sum(need >= t for need in needs.values()) for t in sorted({*needs.values()} - {0}, reverse=True)}

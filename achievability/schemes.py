@@ -7,6 +7,7 @@ from fractions import Fraction
 from achievability import paper
 from achievability.code import Code
 from achievability.covers import Cover, covers
+from achievability.gf import FIELD_SIZE
 from achievability.layout import Layout, Row
 from achievability.limits import CodeTooLarge, Limits
 from achievability.planning.plan import Plan
@@ -63,29 +64,28 @@ class Offer:
     def build(self, p: int, limits: Limits, budget: Budget) -> Code:
         """The code, verified against the problem's own requirements."""
         vanishing_error = bool(self.plan and self.plan.vanishing_error)
+        fault = "its rows do not give the scheme's rate"
         try:
             for layout in self._layouts(limits, budget):
                 columns = layout.columns(vanishing_error)
                 shown = layout if isinstance(self.problem, Instance) else None
-                for seed in range(_DRAWS if p < 1000 else 10):
+                for seed in range(10 if p == FIELD_SIZE else _DRAWS):
                     budget.check()
                     drawn = [layout.templates(k, columns, p, seed) for k in sorted(layout.rows)]
                     templates = self.cover.embedded(drawn, self.problem)
                     code = Code(self.problem, self.scheme, p, layout.message_length, templates, vanishing_error, shown)
-                    if _verified_rate(code, budget) == self.rate:
-                        return code
+                    try:
+                        if verify(code, budget) == self.rate:
+                            return code
+                    except CheckError as error:
+                        fault = str(error)
         except CodeTooLarge as error:
             refusal = CodeTooLarge(f"the {self.scheme} code for ({self.problem}) has rate {self.rate}, but {error}")
             refusal.rate = self.rate
             raise refusal from None
+        if p == FIELD_SIZE:
+            raise CheckError(f"the {self.scheme} code for ({self.problem}) fails the verifier, which is a bug: {fault}")
         raise InputError(f"no coefficients drawn from GF({p}) passed the verifier; choose a larger field")
-
-
-def _verified_rate(code: Code, budget: Budget) -> Fraction | None:
-    try:
-        return verify(code, budget)
-    except CheckError:
-        return None
 
 
 def offers(problem: Problem, scheme: str, designer: Callable[[Instance], Plan]) -> list[Offer]:

@@ -107,8 +107,13 @@ class _Search:
         information = h[x] + h[y] - h[x | y]
         if min(information, h[x] - information, h[y] - information) < _TOLERANCE:  # then Z is constant, x or y
             return True
-        names, dependencies = self.base.scopes[scope]
-        alone = Reduction(Model([Scope([*names, "Z"], [*dependencies, (x, self.z), (y, self.z)])], []), self.budget)
+        masks = np.arange(self.z)
+        spans = masks.copy()  # what each set determines at this point, which leaves few sets to extend
+        for i in range(self.z.bit_length() - 1):
+            spans |= (h[masks | 1 << i] - h < _TOLERANCE) << i
+        dependencies = [(mask, span) for mask, span in enumerate(spans.tolist()) if span != mask]
+        extended = Scope([*self.base.scopes[scope].names, "Z"], [*dependencies, (x, self.z), (y, self.z)])
+        alone = Reduction(Model([extended], []), self.budget)
         lp: FloatProgram = Task.of(alone, {}).floats(alone.elemental)
         lower, upper = lp.column_lower.copy(), lp.column_upper.copy()
         fixed = alone.column_of[0][: self.z + 1]

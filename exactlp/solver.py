@@ -118,6 +118,8 @@ def _polish(tableau: Tableau, lp: FloatProgram, basis: Basis | None) -> tuple[So
         if not refinements:
             vertex = tableau.pivot(vertex)
             continue
+        faults = len(vertex.primal_faults) + len(vertex.dual_faults)
+        tableau.budget.report(f"making the solution exact: {faults:,} signs still to mend")
         if vertex.primal_faults:
             primal_scale = 1 / max(vertex.primal_faults.values())
         if vertex.dual_faults:

@@ -5,10 +5,13 @@ from fractions import Fraction
 
 from problems import documents
 from problems.documents import Document
-from problems.errors import CheckError
+from problems.errors import CheckError, InputError
 from problems.expressions import number_text
 
 _RATES = ("theorem_upper", "lp_upper", "ns", "nb", "designed", "best_lower", "vanishing_lower", "linear_upper")
+
+# How the text of what a lower bound rests on begins, and its mark in tables.
+BASES = {"verified code": "", "direct download": "", "checked plan": "p", "the paper's theorem": "t"}
 
 
 def _meeting(upper: Fraction | None, lower: Fraction | None) -> Fraction | None:
@@ -78,7 +81,11 @@ class Comparison:
     def from_document(cls, document: Document) -> "Comparison":
         texts = {key: documents.field(document, key, str) for key in ("instance", "status", "note")}
         rates = {key: documents.rational(document[key], key) for key in _RATES if document.get(key) is not None}
-        rests_on = {key: documents.typed(v, str, key) for key, v in documents.field(document, "rests_on", dict).items()}
+        bases = documents.field(document, "rests_on", dict)
+        rests_on = {key: documents.typed(basis, str, key) for key, basis in bases.items()}
+        for key in rates:
+            if not key.endswith("_upper") and not rests_on.get(key, "").startswith(tuple(BASES)):
+                raise InputError(f"'rests_on' does not say what {key!r} rests on")
         fields: Document = {**texts, **rates}
         return cls(**fields, lp_optimal=documents.field(document, "lp_optimal", bool), rests_on=rests_on)
 

@@ -6,7 +6,7 @@ import json
 import re
 from fractions import Fraction
 
-from pirbounds.results import Comparison
+from pirbounds.results import BASES, Comparison
 from problems.errors import InputError, suggest
 from problems.expressions import number_text
 from problems.typesetting import csv_text, latex_text, markdown_text
@@ -30,7 +30,6 @@ _TITLES = {
     "linear_upper": "upper (linear codes only)",
     "linear_capacity": "capacity (linear codes only)",
 }
-_MARKS = {"checked plan": "p", "the paper's theorem": "t"}
 _LEGEND = (
     "Rates. LP bounds rest on checked certificates. Lower bounds rest on a built and verified code or, if marked, "
     "on (p) a checked plan and the design theorem, or (t) the paper's theorem."
@@ -71,7 +70,7 @@ class Table(list[Comparison]):
             return "no code known" if key in ("best_lower", "designed") else "-"
 
         def mark(key: str) -> str:
-            return next((m for start, m in _MARKS.items() if row.rests_on.get(key, "").startswith(start)), "")
+            return next((m for start, m in BASES.items() if row.rests_on.get(key, "").startswith(start)), "")
 
         return [(cell(key), mark(key)) for key in self._keys()]
 

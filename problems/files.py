@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,11 +43,16 @@ def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """Text with Unix line ends from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+def decode(data: bytes, comments: bool = False) -> str:
+    """Text with Unix line ends from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+
+    With `comments`, what follows a # on its line may be in any code page.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:2].count(0) == 1:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding == "utf-8" and comments:
+        data = re.sub(rb"#[^\r\n]*", lambda comment: comment[0].decode(errors="replace").encode(), data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -55,10 +61,10 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
+def read_text(path: PathLike, limit: int = MAX_FILE_BYTES, comments: bool = False) -> str:
     data = read_bytes(path, limit)
     with naming(path):
-        return decode(data)
+        return decode(data, comments)
 
 
 def require_writable(path: PathLike) -> None:

@@ -131,7 +131,7 @@ def _requirement(table: Document, messages: int) -> Requirement:
 
 def read_pattern(path: PathLike, name: str = "") -> Pattern:
     """Read a TOML problem file. Decimals are exact."""
-    text = read_text(path, 2**20)
+    text = read_text(path, 2**20, comments=True)
     text = re.sub("[\u201c\u201d\u2018\u2019]", '"', text.replace("\xa0", " "))  # as word processors leave them
     with naming(path):
         try:

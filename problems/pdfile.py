@@ -149,6 +149,6 @@ def parse_pd(text: str) -> ProblemFile:
 
 
 def read_pd(path: PathLike) -> ProblemFile:
-    text = read_text(path, 64 * 2**20)
+    text = read_text(path, 64 * 2**20, comments=True)
     with naming(path):
         return parse_pd(text)

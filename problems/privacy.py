@@ -1,6 +1,6 @@
 """Privacy requirements: which messages must look alike, and to whom."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
@@ -28,8 +28,8 @@ class Requirement:
             return len(members) <= self.colluding
         return any(members <= listed for listed in self.colluding)
 
-    def largest_among(self, servers: frozenset[int]) -> int:
-        """The most of these servers that may collude."""
+    def heaviest(self, weights: Sequence[int]) -> int:
+        """The greatest total weight of a coalition."""
         if isinstance(self.colluding, int):
-            return min(self.colluding, len(servers))
-        return max(len(listed & servers) for listed in self.colluding)
+            return sum(sorted(weights, reverse=True)[: self.colluding])
+        return max(sum(weights[server - 1] for server in listed) for listed in self.colluding)

@@ -1,5 +1,5 @@
 # Sourced by `run` and `test`: makes .venv on first use, and again whenever pyproject.toml changes.
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 
 prepare() { # $1: the extras to install, such as "[dev]", or nothing

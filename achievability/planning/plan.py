@@ -7,7 +7,7 @@ from fractions import Fraction
 from achievability.planning.recipe import DESIRED, LENGTH, Block, Kind, Levels, Recipe, Shape, Use, required
 from problems import documents
 from problems.documents import Document, items
-from problems.errors import CheckError, InputError
+from problems.errors import CheckError, InputError, shown
 from problems.expressions import combine, number_text
 from problems.files import PathLike, naming, write_atomic
 from problems.instance import Instance
@@ -159,6 +159,8 @@ def _read(levels: Levels, row: Document) -> Recipe:
 
     def use(entry: Document) -> Use:
         feeds = documents.field(entry, "feeds", object)
+        if not isinstance(feeds, dict) and feeds not in ("desired", "nothing"):
+            raise InputError(f"'feeds' must be 'desired', 'nothing' or a pool, got {shown(feeds)}")
         shapes = (tuple(items({"blocks": shape}, "blocks", int)) for shape in items(entry, "blocks", list))
         return Use(tuple(shapes), DESIRED if feeds == "desired" else None if feeds == "nothing" else block(feeds))
 

@@ -28,7 +28,7 @@ def _standard_input() -> list[str]:
     if sys.stdin is None or sys.stdin.isatty():
         raise InputError("give a claim such as 'I(X;Y) <= H(X)', as an argument or on standard input")
     with naming("standard input"):
-        lines = enumerate(decode(sys.stdin.buffer.read()).split("\n"), 1)
+        lines = enumerate(decode(sys.stdin.buffer.read(), comments=True).split("\n"), 1)
         numbered = {number: line for number, line in lines if line.split("#")[0].strip()}
     for number, line in numbered.items():
         try:

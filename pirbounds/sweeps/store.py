@@ -30,7 +30,7 @@ def _parse(text: str) -> tuple[Document, list[tuple[str, Comparison]]]:
         try:
             document = json.loads(line)
         except (ValueError, RecursionError):
-            if number == lines[-1][0]:
+            if number == lines[-1][0] and not text.endswith("}\n"):
                 break
             raise InputError(f"line {number} is damaged; delete it, and the sweep will compute it again") from None
         try:

@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from achievability import Code, CodeTooLarge, build, gf, verify
+import converse
+from achievability import Code, CodeTooLarge, build, gf, retrieve, verify
 from achievability.limits import Limits
 from achievability.storage import code_document, code_from_document
-from problems import CheckError, InputError, closed_forms, parse
+from problems import CheckError, InputError, Pattern, closed_forms, parse
 from tests.strategies import damaged, patterns, small_instances
 
 built = cache(build)
@@ -99,10 +100,18 @@ def test_rank_by_panels_agrees_with_flint(seed, p, density):
 
 @given(patterns())
 def test_codes_for_patterns_meet_their_own_requirements_and_the_converse(pattern):
-    import converse
-
     code = build(pattern)
     assert code.problem == pattern and verify(code) <= converse.bound(pattern).rate
+
+
+@pytest.mark.parametrize(
+    ("colluding", "rate"),
+    [([[1, 2, 3], [1, 4], [2, 4], [3, 4], [5]], "8/11"), ([[1, 2, 3], [3, 4, 5]], "2/3"), ([[1, 2]], "1")],
+)
+def test_servers_play_several_roles_or_none(colluding, rate):
+    pattern = Pattern.from_document({"servers": 5, "messages": 2, "privacy": [{"colluding": colluding}]})
+    code = build(pattern)
+    assert code.rate == Fraction(rate) and retrieve(code, [b"one", b"two"], 2).data == b"two"
 
 
 def test_a_code_too_large_still_has_a_rate():

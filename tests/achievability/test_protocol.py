@@ -29,7 +29,7 @@ def test_a_large_file_costs_the_capacity_whichever_is_fetched():
     assert 2**20 / results[0].downloaded_bytes == pytest.approx(11 / 21, rel=1e-3)
 
 
-@pytest.mark.parametrize("problem", ["example:collusion.toml", "1,1:1", "2,2:2"])
+@pytest.mark.parametrize("problem", ["example:shares.toml", "example:suspect-pair.toml", "1,1:1", "2,2:2"])
 def test_silent_servers_and_single_messages(problem):
     code = built(problem)
     stored = [bytes([k]) * 99 for k in range(code.problem.messages)]
@@ -58,8 +58,8 @@ def test_misuse_is_named():
 
 def test_failure_rate_of_vanishing_error_over_a_small_field():
     p, trials = 31, 1500
-    code = build("4,3:2,2:3", "designed", vanishing_error=True, field_size=p)
-    assert code.rate == Fraction(7, 15) > built("4,3:2,2:3").rate and code.columns > code.message_length
+    code = build("5,4:2,2:3", "designed", vanishing_error=True, field_size=p)
+    assert code.rate == Fraction(7, 15) > built("5,4:2,2:3").rate and code.columns > code.message_length
     messages = np.random.default_rng(0).integers(p, size=(3, code.message_length))
     client, server, failures = Client(code, seed=0), Server(messages), 0
     for _ in range(trials):

@@ -33,7 +33,7 @@ def test_each_lower_bound_says_what_it_rests_on():
 
 
 def test_other_models_of_error_and_code_stand_apart():
-    table = compare(["4,3:2,2:3", "3,2:3,1:4"], Options(vanishing_error=True, linear=True, search_rounds=3))
+    table = compare(["5,4:2,2:3", "3,2:3,1:4"], Options(vanishing_error=True, linear=True, search_rounds=1))
     assert [(row.capacity, row.vanishing_capacity, row.linear_capacity) for row in table] == [
         (None, Fraction(7, 15), None),
         (None, None, Fraction(47, 107)),

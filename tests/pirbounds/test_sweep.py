@@ -99,6 +99,15 @@ def test_refusals_leave_results_untouched(cli, extra, cause):
     assert result.status == 2 and cause in result.err and Path("r.jsonl").read_bytes() == before
 
 
+@pytest.mark.parametrize(
+    ("old", "new"), [('"note": ""}', '"note": "",}'), ("checked plan", "a hunch"), ('"2/5"', '"2/0"')]
+)
+def test_a_damaged_record_is_named(cli, old, new):
+    cli("sweep", "--servers", 2, "--k2", 3, "--strict", "--out", "r.jsonl", "--jobs", 1)
+    Path("r.jsonl").write_text(Path("r.jsonl").read_text().replace(old, new))
+    assert "r.jsonl: line 2" in cli("table", "r.jsonl").err
+
+
 def test_someone_elses_file_is_left_alone(cli):
     Path("r.jsonl").write_text("my notes")
     assert "not a sweep" in cli(*SMALL).err and Path("r.jsonl").read_text() == "my notes"

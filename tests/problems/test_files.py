@@ -89,6 +89,11 @@ def test_fuzzed_patterns_are_refused_or_survive_a_round_trip(data):
     assert Pattern.from_document(pattern.to_document()) == pattern
 
 
+def test_comments_may_be_in_any_code_page(tmp_path):
+    (tmp_path / "a.toml").write_bytes(("# caf\xe9\n" + TOML).encode("cp1252"))
+    assert parse(tmp_path / "a.toml").servers == 3
+
+
 def test_unreadable_files(tmp_path):
     (tmp_path / "latin").write_bytes(b"a\ncaf\xe9 au lait")
     with pytest.raises(InputError, match="line 2 is not UTF-8"):

@@ -60,7 +60,7 @@ def test_values_printed_in_the_paper():
 @given(instances(servers=6, messages=6))
 def test_symbols_agree_with_fractions(instance):
     values = dict(zip(sympy.symbols("N T1 K1 T2 K2"), instance.two_level()))
-    assert [form.subs(values, simultaneous=True) for form in symbolic_forms()] == list(closed_forms(instance))
+    assert [form.subs(values) for form in symbolic_forms()] == list(closed_forms(instance))
 
 
 def test_standard_grid():

@@ -1,0 +1,74 @@
+"""Every example in the manual runs, and prints what the manual says."""
+
+import doctest
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import converse
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
+
+
+def having(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@having("console")
+def test_commands(page, tmp_path):
+    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for example in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
+        command, _, expected = example.partition("\n")
+        done = subprocess.run(command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), done.stdout
+
+
+@having("python")
+def test_python(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "python")), {}, page.name, None, 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
+    assert attempted and not failed
+
+
+@having("json")
+def test_certificates(page):
+    assert all(converse.Certificate(json.loads(text)).statements for text in blocks(page, "json"))
+
+
+@having("toml")
+def test_problem_files(page, tmp_path):
+    for text in blocks(page, "toml"):
+        (tmp_path / "a.toml").write_text(text)
+        assert converse.bound(tmp_path / "a.toml").optimal
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("stale", [False, True])
+def test_the_regenerated_tables_are_current(tmp_path, stale):
+    for path in (ROOT / "docs/tables").iterdir():
+        data = path.read_bytes()
+        (tmp_path / path.name).write_bytes(data.replace(b"47/107", b"47/108") if stale else data)
+    command = [sys.executable, ROOT / "scripts/regenerate_tables.py", "--check", "--out", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "stale: atlas.csv, atlas.md" in done.stderr) == (stale, stale), done.stderr

@@ -1,0 +1,79 @@
+"""The package's structure, and the files that earlier releases wrote."""
+
+import ast
+import subprocess
+import sys
+from fractions import Fraction
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import pirbounds
+
+ROOT = Path(__file__).parent.parent
+FIXTURES = ROOT / "tests/fixtures/version-1"
+BELOW = {
+    "problems": set(),
+    "exactlp": set(),
+    "converse": {"problems", "exactlp"},
+    "achievability": {"problems", "exactlp"},
+    "pirbounds": {"problems", "exactlp", "converse", "achievability"},
+}
+
+
+def imports(folder):
+    nodes = [node for path in (ROOT / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_text()))]
+    plain = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+
+
+@pytest.mark.parametrize("package", BELOW)
+def test_imports_point_one_way(package):
+    used = {name.split(".")[0] for name in imports(package)}
+    assert used & BELOW.keys() <= BELOW[package] | {package}
+    assert ("highspy" in used) == (package == "exactlp")
+
+
+def test_the_checker_imports_problem_descriptions_only():
+    foreign = {name for name in imports("converse/checker") if name.split(".")[0] not in sys.stdlib_module_names}
+    assert all(name.startswith(("problems.", "converse.checker.")) for name in foreign)
+
+
+@pytest.mark.parametrize("package", ["problems", "converse", "achievability", "pirbounds"])
+def test_public_names_are_not_hidden_by_modules(package):
+    module = import_module(package)
+    assert [name for name in module.__all__ if isinstance(getattr(module, name), type(module))] == []
+
+
+def test_a_small_bound_loads_no_heavy_library():
+    program = "import sys, pirbounds.cli; pirbounds.cli.main(['bound', '3,2:2,1:3']); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert "highspy" in loaded and not {"scipy", "sympy", "cvxpy", "networkx", "matplotlib", "rich"} & set(loaded)
+
+
+@pytest.mark.parametrize("script", ["solve_converse", "build_code", "compare_bounds"])
+def test_scripts(script):
+    command = [sys.executable, ROOT / f"scripts/{script}.py", "3,2:2,1:3"]
+    assert "11/21" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("capacity", "the capacity is 2/5"),
+        ("linear.json", "47/107"),
+        ("pattern.json", "download >= 5/3"),
+        ("hull.json", "memory + 2 rate >= 2"),
+        ("three-level-plan.json", "21/61"),
+    ],
+)
+def test_version_1_files_still_check(name, words):
+    assert any(words in fact for fact in pirbounds.check(FIXTURES / name))
+
+
+def test_version_1_sweeps_still_open():
+    assert [row.capacity for row in pirbounds.read_sweep(FIXTURES / "sweep.jsonl")][:2] == [
+        Fraction(2, 5),
+        Fraction(11, 21),
+    ]
