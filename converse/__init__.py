@@ -3,8 +3,9 @@
 Names load on first use, so that `converse.checker` needs the standard library only.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from problems.exports import lazy
 
 if TYPE_CHECKING:
     from converse.bounds import Bound, bound
@@ -50,12 +51,4 @@ _HOMES = {
     "to_pd": "export",
 }
 
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'converse' has no attribute {name!r}")
-    return getattr(import_module(f"converse.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy(__name__, _HOMES)

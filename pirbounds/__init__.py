@@ -1,7 +1,8 @@
 """The front door: comparisons of both bounds, sweeps, tables and plots. Names load on first use."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from problems.exports import lazy
 
 if TYPE_CHECKING:
     from pirbounds.checking import check
@@ -24,12 +25,4 @@ _HOMES = {
     "sweep": "sweeps.running",
 }
 
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'pirbounds' has no attribute {name!r}")
-    return getattr(import_module(f"pirbounds.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy(__name__, _HOMES)

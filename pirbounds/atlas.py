@@ -15,8 +15,7 @@ from problems.catalogue import figure_instances, paper_instances, standard_grid
 from problems.instance import Instance, parse_instance
 
 # The search for linear bounds is limited by size and by rounds, never by time, so every machine gets the same atlas.
-LINEAR_VARIABLES = 9
-LINEAR_ROUNDS = 12
+LINEAR_SERVERS, LINEAR_MESSAGES, LINEAR_ROUNDS = 4, 5, 10
 
 _GROUPS = {
     "paper": "settled by the paper",
@@ -28,7 +27,7 @@ _GROUPS = {
 
 
 def atlas_row(instance: Instance) -> Comparison:
-    linear = instance.servers + instance.messages <= LINEAR_VARIABLES
+    linear = instance.servers <= LINEAR_SERVERS and instance.messages <= LINEAR_MESSAGES
     options = Options(vanishing_error=True, linear=linear, build_up_to=0, search_time=inf, search_rounds=LINEAR_ROUNDS)
     return compare(instance, options)[0]
 
@@ -56,8 +55,8 @@ def _atlas_page(rows: Sequence[Comparison]) -> str:
         ),
         f"Of the {len(beyond)} instances that the paper leaves open, the LP improves on Theorem 1 for {tighter}, "
         f"and the designed code on both NS and NB for {better}. Each instance is counted in the first row that "
-        f"fits it. Bounds for linear codes were sought where N + K2 <= {LINEAR_VARIABLES}, adjoining up to "
-        f"{LINEAR_ROUNDS} common informations.",
+        f"fits it. Bounds for linear codes were sought where N <= {LINEAR_SERVERS} and K2 <= {LINEAR_MESSAGES}, "
+        f"adjoining up to {LINEAR_ROUNDS} common informations.",
     ]
     for group, title in reversed(_GROUPS.items()):
         if counts[group]:

@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ def measure(*command: object, repeats: int = 1, cap: float = 900) -> Run:
             Run(
                 time.perf_counter() - start,
                 megabytes,
-                json.loads(output.splitlines()[-1]) if output.endswith(b"}\n") else None,
+                json.loads(output) if output.endswith((b"}\n", b"]\n")) else None,
             )
         )
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
@@ -84,6 +85,16 @@ def converses(_: argparse.Namespace) -> Iterator[Line]:
     yield from map(bound, ["100,60:20,20:40", "5,4:2,3:4,2:6,1:8", "example:asymmetric.toml"])
     for instance in ("3,2:3,1:4", "4,2:3,1:4"):
         yield bound(instance, "--linear")
+
+
+def linear(_: argparse.Namespace) -> Iterator[Line]:
+    """What the default search reaches on every open instance of the standard grid with N <= 4."""
+    for instance in measure(sys.executable, BASELINES, "unsettled", 4).output["instances"]:
+        run = tool("compare", instance, "--linear", "--build-up-to", 0)
+        shannon, upper, lower = (run.output[0][key] for key in ("lp_upper", "linear_upper", "best_lower"))
+        closed = (Fraction(shannon) - Fraction(upper)) / (Fraction(shannon) - Fraction(lower))
+        result = f"{upper}, {float(closed):.0%} of the gap closed" if closed else f"no better than {shannon}"
+        yield f"`compare {instance} --linear`", run, f"linear capacity {upper}" if upper == lower else result
 
 
 def codes(arguments: argparse.Namespace) -> Iterator[Line]:
@@ -143,7 +154,7 @@ def cai(arguments: argparse.Namespace) -> Iterator[Line]:
 
 
 SECTIONS: dict[str, Callable[[argparse.Namespace], Iterator[Line]]] = {
-    section.__name__: section for section in (startup, converses, codes, sweeps, prover, cai)
+    section.__name__: section for section in (startup, converses, linear, codes, sweeps, prover, cai)
 }
 
 

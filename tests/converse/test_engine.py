@@ -113,6 +113,13 @@ def test_claims(statements, proved):
     assert converse.prove(*statements).proved is proved
 
 
+def test_markov_chains_in_python():
+    x, y, z = variables("X Y Z")
+    problem = EntropyProblem([x, y, z])
+    problem.markov(x, y, z)
+    assert converse.prove(I(x, z) <= I(x, y), problem=problem).proved
+
+
 def test_names_run_together_are_questioned():
     with pytest.raises(InputError, match="comma missing in XY"):
         converse.prove("H(XY) <= H(X) + H(Y)")
