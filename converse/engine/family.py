@@ -7,6 +7,7 @@ nearly determine its own, and sooner if few variables generate it.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +20,9 @@ from exactlp.generation import generate, pulled_down
 from exactlp.highs import Basis, Flags, Floats
 from exactlp.interior import centre
 
-_SEED = 0
 _CENTRE_ROWS = 60_000  # sampled when a central point is wanted
 _LEAST_GROWTH, _GROWTH = 25, 1 / 6  # sets added in a round, and their part of the family
-_LARGEST_ROUND = 4e7  # of work, counted in pairs of sets; it bounds the memory
+_MOST_PAIRS = 4e7  # in one round, which bounds the memory; work is counted in these units too
 
 
 class Relaxation(NamedTuple):
@@ -38,7 +38,7 @@ class Relaxation(NamedTuple):
 class Families:
     def __init__(self, task: Task, budget: Budget) -> None:
         self.task, self.budget, self.reduction = task, budget, task.reduction
-        reduction, self.random = task.reduction, np.random.default_rng(_SEED)
+        reduction, self.random = task.reduction, np.random.default_rng(0)
         self.depth = np.full(reduction.columns, 99)  # the fewest variables that generate each column's set
         self.core = np.zeros(reduction.columns, dtype=bool)
         self.core[task.mentioned()] = True
@@ -55,7 +55,7 @@ class Families:
         """Without end, from two families in turn: some problems need a vertex as the guide, others a central point."""
         searches, work = [self._search(central=False), self._search(central=True)], [0.0, 0.0]
         while True:
-            turn = int(work[0] > 2 * work[1])  # the vertex suits more problems
+            turn = int(work[0] > work[1])
             relaxation = next(searches[turn])
             work[turn] += relaxation.work
             yield relaxation._replace(work=sum(work))
@@ -63,7 +63,7 @@ class Families:
     def _search(self, central: bool) -> Iterator[Relaxation]:
         """Grow a family; when it gets too large, start again from the sets of the best proof so far."""
         own = len(self.task.rows)
-        while True:
+        for attempt in count(1):
             family, basis = self.core | self.proved, None
             working = self.reduction.elemental.select(np.zeros(0, dtype=int))
             while True:
@@ -85,7 +85,7 @@ class Families:
                     self.best, self.proved = value, np.zeros_like(family)
                     self.proved[working.columns[proposal.y[rows[own:]] > 1e-4]] = True
                 yield Relaxation(value, proposal.x, working, found, work)
-                if family.all() or work > _LARGEST_ROUND:
+                if family.all() or pairs > _MOST_PAIRS or work > attempt * _MOST_PAIRS:
                     break
                 family = self._grown(family, self._centre(family, working, found) if central else proposal.x, outward)
 
@@ -119,7 +119,7 @@ class Families:
         lp = self.task.floats(working.joined(sample))
         labels, size = np.cumsum(family) - 1, int(family.sum())
         x = np.zeros(len(family))
-        x[family] = centre(replace(lp, cost=lp.cost[family], index=labels[lp.index]), self.budget, tolerance=0.1).x[
+        x[family] = centre(replace(lp, cost=lp.cost[family], index=labels[lp.index]), self.budget, tolerance=1e-4).x[
             :size
         ]
         return x
@@ -128,7 +128,6 @@ class Families:
         upper, lower = np.where(family, x, np.inf), np.where(family, x, 0.0)
         np.minimum.at(upper, outward[:, 3], x[outward[:, 0]] + x[outward[:, 1]] - x[outward[:, 2]])
         for _ in range(max(len(scope.names) for scope in self.reduction.model.scopes)):
-            np.minimum.at(upper, self.below, upper[self.above])
             np.maximum.at(lower, self.above, lower[self.below])
         singles = x[(self.depth == 1) & (x > 1e-6)]
         floor = 0.03 * (singles.min() if len(singles) else 1)
