@@ -47,9 +47,14 @@ class Families:
             self.core[table[[-1, *(given for given, _ in scope.dependencies)]]] = True
         self.core |= self.depth <= 1
         self.best, self.proved = -np.inf, self.core
-        a, b, c, d = reduction.elemental.columns.T.astype(np.int64)
-        edges = np.unique(np.concatenate([a << 32 | d, b << 32 | d, c << 32 | a]))
-        self.above, self.below = edges >> 32, edges & 0xFFFFFFFF
+        steps = [  # from each set to those with one more variable
+            (table[sets | 1 << i], table[sets])
+            for scope, table, sets in zip(
+                reduction.model.scopes, reduction.column_of, reduction.lattice.representatives
+            )
+            for i in range(len(scope.names))
+        ]
+        self.above, self.below = (np.concatenate(side) for side in zip(*steps))
 
     def relaxations(self) -> Iterator[Relaxation]:
         """Without end, from two families in turn: some problems need a vertex as the guide, others a central point."""

@@ -92,20 +92,19 @@ class Search:
         columns = self.task.reduction.columns
         rows = len(self.task.reduction.elemental.columns)
         allowance = 5e5 if rows <= _MEDIUM_ROWS else min(_MOST_WORK, 5 * columns**2)  # about what the whole LP takes
-        best, stalled = -math.inf, 0
+        best, next_guess = -math.inf, rows / 4  # guessing a point costs passes over all rows, so guesses thin out
         for relaxation in Families(self.task, self.budget).relaxations():
             if relaxation.value > best + 1e-6:
-                best, stalled, self._unproved = relaxation.value, 0, relaxation.working
-            elif relaxation.value > best - 1e-6:
-                stalled += 1
+                best, self._unproved = relaxation.value, relaxation.working
             upper = f", and at most {approximate(self.point.value):.6g}" if self.point else ""
             self.budget.report(f"{columns:,} entropies; the minimum is at least about {best:.6g}{upper}")
-            if relaxation.value > best - 1e-6 and stalled & (stalled - 1) == 0 and relaxation.value < self._target():
-                self._offer(self.task.merged(relaxation.x, relaxation.pool), _MERGED_COLUMNS)
+            if best - 1e-6 < relaxation.value < self._target() and relaxation.work >= next_guess:
+                next_guess = 1.3 * relaxation.work + rows
+                self._offer(self.task.merged(relaxation.x, relaxation.pool, self.budget), _MERGED_COLUMNS)
             if not self.done and relaxation.value >= self._target():
                 x = self._prove(relaxation.working, self.budget)
                 if not self.done and x is not None:  # the floats missed something below their tolerance
-                    self._offer(self.task.merged(x, relaxation.working), _MERGED_COLUMNS)
+                    self._offer(self.task.merged(x, relaxation.working, self.budget), _MERGED_COLUMNS)
             if self.done or relaxation.work > allowance:
                 return
 
@@ -117,7 +116,7 @@ class Search:
         lp = self.task.floats(elemental)
         proposal = centre(lp, self.budget, tolerance=1e-7)
         if proposal.status == "optimal":
-            self._offer(self.task.merged(proposal.x, elemental), math.inf)
+            self._offer(self.task.merged(proposal.x, elemental, self.budget), math.inf)
             if self._unproved and not self.done:
                 self._prove(self._unproved, self.budget)
             if not self.done:

@@ -82,7 +82,7 @@ class Task:
         values = None if solution.point is None else [*solution.point, Fraction(0)]
         return Proof(solution.value, solution.weights, shannon), values and [values[i] for i in labels.tolist()]
 
-    def merged(self, x: Floats, shannon: Shannon) -> Masks:
+    def merged(self, x: Floats, shannon: Shannon, budget: Budget) -> Masks:
         """Labels that merge nested sets with equal entropies in x, and all that submodularity then forces to be equal.
 
         This guesses the functional dependencies of an optimal polymatroid, which leave a far smaller LP.
@@ -94,6 +94,7 @@ class Task:
         labels = components(count, upper[equal], lower[equal])
         rows = self.reduction.elemental.columns
         while True:  # h(X) = h(K) leaves h(Y) >= h(X | Y)
+            budget.check()
             a, b, c, d = labels[rows].T
             first, second = np.concatenate([b[a == d], a[b == d]]), np.concatenate([c[a == d], c[b == d]])
             if (first == second).all():
