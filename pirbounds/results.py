@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from converse.checker.theory import LINEAR
 from problems import documents
 from problems.documents import Document
 from problems.errors import CheckError, InputError
@@ -74,7 +75,7 @@ class Comparison:
         keys += ["vanishing_lower", "vanishing_capacity"] * (self.vanishing_lower is not None)
         keys += ["linear_upper", "linear_capacity"] * (self.linear_upper is not None)
         values = {key: getattr(self, key) for key in [*keys, "lp_optimal", "rests_on", "status", "note"]}
-        scope = {"linear_scope": "linear codes only"} if self.linear_upper is not None else {}
+        scope = {"linear_scope": LINEAR} if self.linear_upper is not None else {}
         return {key: str(value) if isinstance(value, Fraction) else value for key, value in values.items()} | scope
 
     @classmethod

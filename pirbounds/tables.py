@@ -6,6 +6,7 @@ import json
 import re
 from fractions import Fraction
 
+from converse.checker.theory import LINEAR
 from pirbounds.results import BASES, Comparison
 from problems.errors import InputError, suggest
 from problems.expressions import number_text
@@ -103,10 +104,18 @@ class Table(list[Comparison]):
     def _csv(self) -> str:
         output, keys = io.StringIO(), self._keys()
         writer = csv.writer(output, lineterminator="\n")
-        writer.writerow([*keys, "lp_optimal", "rests_on", "status", "note"])
+        scope = {"linear_scope": LINEAR} if "linear_upper" in keys else {}
+        writer.writerow([*keys, *scope, "lp_optimal", "rests_on", "status", "note"])
         for row in self:
             bases = "; ".join(f"{key}: {basis}" for key, basis in row.rests_on.items())
-            values = [*(getattr(row, key) for key in keys), str(row.lp_optimal).lower(), bases, row.status, row.note]
+            values = [
+                *(getattr(row, key) for key in keys),
+                *scope.values(),
+                str(row.lp_optimal).lower(),
+                bases,
+                row.status,
+                row.note,
+            ]
             writer.writerow(csv_text(value) if isinstance(value, str) else value for value in values)
         return output.getvalue()
 

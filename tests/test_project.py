@@ -37,7 +37,7 @@ def test_imports_point_one_way(package):
 
 def test_the_checker_imports_problem_descriptions_only():
     foreign = {name for name in imports("converse/checker") if name.split(".")[0] not in sys.stdlib_module_names}
-    assert all(name.startswith(("problems.", "converse.checker.")) for name in foreign)
+    assert all(name.startswith(("problems.", "converse.checker")) for name in foreign)
 
 
 @pytest.mark.parametrize("package", ["problems", "converse", "achievability", "pirbounds"])

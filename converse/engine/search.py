@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -16,7 +16,7 @@ from exactlp.highs import Floats, approximate
 _SMALL_ROWS = 5_000  # an LP up to this size is solved whole
 _MEDIUM_ROWS = 25_000  # and up to this size too, unless a short search settles it
 _MERGED_COLUMNS = 500  # a guess that leaves more is not tried
-_DENSE_COLUMNS = 20_000  # the most for interior point on the whole LP, which then needs 2 GB
+_DENSE_COLUMNS = 20_000  # the most for interior point on the whole LP, whose factor then takes gigabytes
 _MOST_WORK = 6e8  # before the search gives up on optimality; some minutes
 _GRACE_SECONDS = 20  # past the time limit, to make the best bound exact
 
@@ -31,6 +31,8 @@ class Search:
     proof: Proof | None = None
     point: Point | None = None
     timed_out: bool = False
+    _unproved: Shannon | None = None  # the rows behind the best float bound
+    _state: str = ""  # the bounds so far, in words
 
     @property
     def done(self) -> bool:
@@ -44,7 +46,6 @@ class Search:
 
     def run(self, solver: str | None = None) -> "Search":
         elemental = self.task.reduction.elemental
-        self._unproved: Shannon | None = None  # the rows behind the best float bound
         try:
             if solver or len(elemental.columns) <= _SMALL_ROWS:
                 self._whole(solver)
@@ -97,7 +98,8 @@ class Search:
             if relaxation.value > best + 1e-6:
                 best, self._unproved = relaxation.value, relaxation.working
             upper = f", and at most {approximate(self.point.value):.6g}" if self.point else ""
-            self.budget.report(f"{columns:,} entropies; the minimum is at least about {best:.6g}{upper}")
+            self._state = f"the minimum is at least about {best:.6g}{upper}"
+            self.budget.report(f"{columns:,} entropies; {self._state}")
             if best - 1e-6 < relaxation.value < self._target() and relaxation.work >= next_guess:
                 next_guess = 1.3 * relaxation.work + rows
                 self._offer(self.task.merged(relaxation.x, relaxation.pool, self.budget), _MERGED_COLUMNS)
@@ -114,7 +116,8 @@ class Search:
 
         elemental, own = self.task.reduction.elemental, len(self.task.rows)
         lp = self.task.floats(elemental)
-        proposal = centre(lp, self.budget, tolerance=1e-7)
+        budget = replace(self.budget, progress=lambda message: self.budget.report(f"{message}; {self._state}"))
+        proposal = centre(lp, budget, tolerance=1e-7)
         if proposal.status == "optimal":
             self._offer(self.task.merged(proposal.x, elemental, self.budget), math.inf)
             if self._unproved and not self.done:
