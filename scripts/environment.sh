@@ -13,6 +13,6 @@ prepare() { # $1: the extras to install, such as "[dev]", or nothing
     fi
     echo "Installing into $venv ..." >&2
     "$python" -m venv "$venv" >&2
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable "$root$1" >&2
+    "$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check --editable "$root$1" >&2
     echo "$wanted" | tee "$venv/installed" >"$stamp"
 }
