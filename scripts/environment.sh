@@ -2,7 +2,7 @@
 root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 
-prepare() { # $1: the extras to install, such as "[dev]", or nothing
+prepare() { # $1: the extras to install, such as "[dev]", or nothing; then options for pip
     local stamp=$venv/installed$1 wanted
     wanted=$(echo "$root"; cat "$root/pyproject.toml")
     [ -x "$venv/bin/pirbounds" ] && [ "$(cat "$stamp" 2>/dev/null)" = "$wanted" ] && return
@@ -13,6 +13,6 @@ prepare() { # $1: the extras to install, such as "[dev]", or nothing
     fi
     echo "Installing into $venv ..." >&2
     "$python" -m venv "$venv" >&2
-    "$venv/bin/python" -m pip install --quiet --no-compile --disable-pip-version-check --editable "$root$1" >&2
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "${@:2}" --editable "$root$1" >&2
     echo "$wanted" | tee "$venv/installed" >"$stamp"
 }

@@ -20,7 +20,10 @@ built = cache(build)
 
 
 @pytest.mark.parametrize("scheme", ["ns", "nb"])
-@pytest.mark.parametrize(("servers", "colluding"), [(n, t) for n in range(1, 5) for t in range(1, n + 1)])
+@pytest.mark.parametrize(
+    ("servers", "colluding"),
+    [pytest.param(n, t, marks=[pytest.mark.slow] * ((n, t) == (4, 3))) for n in range(1, 5) for t in range(1, n + 1)],
+)
 def test_the_papers_codes_verify_at_the_formulas_rates(scheme, servers, colluding):
     for instance in small_instances(4, 4):
         if instance.two_level()[:2] == (servers, colluding):

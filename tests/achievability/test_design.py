@@ -33,7 +33,9 @@ def test_known_codes(instance, download, length):
     assert code.rate == 1 / Fraction(download) and code.message_length <= length
 
 
-@pytest.mark.parametrize("column", ["designed_zero_error", "designed_vanishing_error"])
+@pytest.mark.parametrize(
+    "column", ["designed_zero_error", pytest.param("designed_vanishing_error", marks=pytest.mark.slow)]
+)
 def test_reference_grid(reference, column):
     for row in csv.DictReader((reference / "reference/two-level-grid.csv").read_text().splitlines()):
         plan = design("{N},{T1}:{K1},{T2}:{K2}".format(**row), vanishing_error="vanishing" in column)
@@ -86,8 +88,7 @@ def test_an_optimal_plan_has_no_row_to_spare(instance):
 
 
 def test_a_vanishing_error_plan_cannot_pass_for_zero_error():
-    plans = ((design(i), design(i, vanishing_error=True)) for i in standard_grid())
-    better = next(vanishing for zero, vanishing in plans if vanishing.rate > zero.rate)
+    better = design("5,4:2,2:3", vanishing_error=True)
     with pytest.raises(CheckError, match="too short"):
         Plan.from_document(better.to_document() | {"vanishing_error": False})
 

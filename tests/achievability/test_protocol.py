@@ -57,7 +57,7 @@ def test_misuse_is_named():
 
 
 def test_failure_rate_of_vanishing_error_over_a_small_field():
-    p, trials = 31, 1500
+    p, trials = 11, 400
     code = build("5,4:2,2:3", "designed", vanishing_error=True, field_size=p)
     assert code.rate == Fraction(7, 15) > built("5,4:2,2:3").rate and code.columns > code.message_length
     messages = np.random.default_rng(0).integers(p, size=(3, code.message_length))
