@@ -8,7 +8,7 @@ from problems.expressions import Expression, H
 from problems.loading import as_problem
 from problems.pattern import Problem
 from problems.pdfile import ProblemFile
-from problems.permutations import members, orbit
+from problems.permutations import composer, members, orbit
 
 _LISTED = 5000  # CAI wants the whole group; a larger one is given by its generators
 
@@ -35,8 +35,7 @@ def to_pd(problem: Problem | str) -> ProblemFile:
             for given in ([messages[m] for m in members(mask)] for mask in subsets((1 << k) - 1)):
                 general.require(H(first, given) == H(second, given))
     generators = symmetries(problem, UNLIMITED)
-    moves = [lambda p, g=g: tuple(g[i] for i in p) for g in generators]
-    group = orbit([tuple(range(k + n))], moves, _LISTED)
+    group = orbit([tuple(range(k + n))], [composer(generator) for generator in generators], _LISTED)
     for images in group if len(group) <= _LISTED else generators:
         moved = [answers[images[desired]][images[k + s] - k] for desired in range(k) for s in range(n)]
         general.symmetry([*(messages[m] for m in images[:k]), *moved])

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from converse.certificate import Certificate
+from converse.engine.minimum import Minimum
 from converse.entropy_lp import EntropyLP, Polymatroid, constant
 from exactlp.budget import Budget, SolverError
 from problems.claims import problem_of
 from problems.entropy import EntropyProblem, Statement
-from problems.expressions import Relation
+from problems.expressions import Expression, Relation
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,18 @@ def prove(
     return next((v for v in verdicts if not v.proved or v.vacuous), Verdict(True, certificate))
 
 
+def _undecided(lp: EntropyLP, objective: Expression, found: Minimum) -> Exception:
+    """Why the search ended without a verdict, with the best bound that it reached."""
+    best = ""
+    if found.value is not None:
+        reached = objective >= found.value
+        lp.certificate([(reached, found.steps)])  # checked before it is quoted
+        best = f"; the best certified bound is {reached}"
+    if found.timed_out:
+        return TimeoutError(f"the time limit was reached{best}")
+    return SolverError(f"the search found neither a proof nor a counterexample{best}")
+
+
 def prove_each(
     problem: EntropyProblem, claims: Sequence[Relation], solver: str | None, budget: Budget
 ) -> tuple[list[Verdict], Certificate | None]:
@@ -66,16 +79,7 @@ def prove_each(
                 verdicts.append(Verdict(False, counterexample=Polymatroid(lp, found.point.x)))
                 break
             if found.value is None or found.value < goal:
-                best = (
-                    ""
-                    if found.value is None
-                    else f"; the best certified bound is {half.surplus + goal} >= {found.value}"
-                )
-                if found.value is not None:
-                    lp.certificate([(half.surplus + goal >= found.value, found.steps)])
-                if found.timed_out:
-                    raise TimeoutError(f"the time limit was reached{best}")
-                raise SolverError(f"the search found neither a proof nor a counterexample{best}")
+                raise _undecided(lp, half.surplus + goal, found)
             own.append((half, found.steps))
         else:
             verdicts.append(Verdict(True, lp.certificate(own)))

@@ -50,7 +50,7 @@ def orbit(starts: Iterable[T], moves: Sequence[Callable[[T], T]], limit: float =
     return found
 
 
-def _composer(outer: Permutation) -> Callable[[Permutation], Permutation]:
+def composer(outer: Permutation) -> Callable[[Permutation], Permutation]:
     return lambda inner: tuple(outer[i] for i in inner)
 
 
@@ -66,7 +66,7 @@ def essential(permutations: Sequence[Permutation]) -> list[Permutation]:
                     f"the symmetry group is too large as listed: the limit is {MAX_GENERATORS} generators; "
                     "list a few permutations that generate it"
                 )
-            known.update(orbit(known, [_composer(p) for p in kept], 2 * len(permutations)), [permutation])
+            known.update(orbit(known, [composer(p) for p in kept], 2 * len(permutations)), [permutation])
     return kept
 
 

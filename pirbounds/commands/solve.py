@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from converse.certificate import Certificate
+from converse.entropy_lp import constant
 from converse.optimum import minimise, sensitivity
 from converse.prover import prove_each
 from converse.tradeoff import hull
@@ -70,7 +71,10 @@ def _optimum(file: ProblemFile, arguments: Namespace, budget: Budget) -> _Outcom
         lines += [f"  at that optimum, {query} = {value}" for query, value in document["queries"].items()]
     if arguments.sensitivity and optimum is not None:
         ranges = sensitivity(
-            *(file.problem, objective, optimum, file.sensitivities),
+            file.problem,
+            objective,
+            optimum,
+            file.sensitivities,
             solver=arguments.solver,
             time_limit=budget.remaining,
             progress=budget.progress,
@@ -102,16 +106,18 @@ def _claims(file: ProblemFile, arguments: Namespace, budget: Budget) -> _Outcome
 
 
 def _hull(file: ProblemFile, arguments: Namespace, budget: Budget) -> _Outcome:
-    terms = [Expression({key: Fraction(1)}) for key in _objective(file).terms if key != ONE]
+    objective = _objective(file)
+    weights = {key: weight for key, weight in objective.terms.items() if key != ONE}
+    terms = [Expression({key: Fraction(1)}) for key in weights]
     if len(terms) != 2:
-        raise InputError(f"--hull needs an objective with two terms; {file.objective} has {len(terms)}")
+        raise InputError(f"--hull needs an objective with two terms; {objective} has {len(terms)}")
     x, y = terms
     found = hull(file.problem, x, y, solver=arguments.solver, time_limit=budget.remaining, progress=budget.progress)
     document: Document = {"status": found.status, "axes": terms, "corners": found.corners, "facets": found.facets}
     if found.corners:
-        values = [(file.objective or x).terms.get(key, 0) for key in (*x.terms, *y.terms, ONE)]
-        if min(values[:2]) >= 0:
-            document["optimum"] = min(values[0] * a + values[1] * b + values[2] for a, b in found.corners)
+        x_weight, y_weight = weights.values()
+        if min(x_weight, y_weight) >= 0:
+            document["optimum"] = constant(objective) + min(x_weight * a + y_weight * b for a, b in found.corners)
         lines = [f"Corners ({x}, {y}):", *(f"  ({a}, {b})" for a, b in found.corners), "Facets:"]
         if arguments.plot:
             from pirbounds import plots
